@@ -17,9 +17,11 @@ from tools.kernel_guest.programs import GuestError
 
 SCRIPT = "--script examples/kernel/try-driver.sh"
 IMAGES = (
-    "6.1.0-9-arm64 6.1.0-59-arm64 6.1.0-60-rt-arm64 6.12-arm64 6.12.9+deb12-arm64 6.12.100+deb12-arm64 "
-    "6.12.101+deb12-arm64-unsigned 6.12.101+deb12-arm64-16k 6.12.101+deb12-amd64 arm64"
+    "6.1.0-9-arm64 6.1.0-59-arm64-unsigned 6.1.0-59-arm64 6.1.0-60-arm64 6.1.0-61-rt-arm64 6.12-arm64 "
+    "6.12.9+deb12-arm64 6.12.100+deb12-arm64 6.12.101+deb12-arm64-unsigned 6.12.102+deb12-arm64-16k "
+    "6.12.102+deb12-amd64 arm64"
 )
+HEADERS = "6.1.0-9-arm64 6.1.0-59-arm64 6.12.101+deb12-arm64 6.12.102+deb12-amd64 6.12.103+deb12-arm64"
 
 
 @pytest.mark.parametrize(
@@ -51,21 +53,31 @@ def test_bad_input_gets_one_line(monkeypatch, capsys, command, arguments, cause)
 
 @pytest.fixture
 def choose(monkeypatch):
-    monkeypatch.setattr(packages, "names", lambda prefix: [prefix + image for image in IMAGES.split()])
-    monkeypatch.setattr(kernels, "DebianKernel", lambda architecture, release: release)
+    offered = {"linux-image-": IMAGES, "linux-headers-": HEADERS}
+    monkeypatch.setattr(packages, "names", lambda prefix: [prefix + name for name in offered[prefix].split()])
+    monkeypatch.setattr(packages, "dependencies", lambda package, prefix: ["linux-image-6.1.0-60-arm64"])
+    monkeypatch.setattr(kernels, "DebianKernel", lambda architecture, release, package: (release, package))
     return lambda choice: kernels.choose(kernels.ARM64, choice)
 
 
 @pytest.mark.parametrize(
-    ("choice", "release"),
-    [("6.1", "6.1.0-59-arm64"), ("6.12", "6.12.100+deb12-arm64"), ("6.12.9", "6.12.9+deb12-arm64")],
+    ("choice", "release", "suffix"),
+    [
+        (None, "6.1.0-59-arm64", ""),
+        ("6.1", "6.1.0-59-arm64", ""),
+        ("6.12", "6.12.101+deb12-arm64", "-unsigned"),
+    ],
 )
-def test_a_version_means_its_newest_plain_kernel(choose, choice, release):
-    assert choose(choice) == release
+def test_a_version_means_its_newest_plain_kernel_with_an_image_and_headers(choose, choice, release, suffix):
+    assert choose(choice) == (release, f"linux-image-{release}{suffix}")
+
+
+def test_a_release_with_no_headers_can_still_be_asked_for(choose):
+    assert choose("6.12.9")[0] == "6.12.9+deb12-arm64"
 
 
 def test_a_version_that_debian_lacks_gets_those_that_it_has(choose):
-    with pytest.raises(GuestError, match=r"it has 6\.1 \(now 6\.1\.0-59-arm64\), 6\.12 "):
+    with pytest.raises(GuestError, match=r"it has 6\.1 \(now 6\.1\.0-60-arm64\), 6\.12 "):
         choose("6.6")
 
 

@@ -57,35 +57,50 @@ class Kernel(ABC):
 
 
 def choose(architecture: Architecture, choice: str | None) -> Kernel:
-    """A version, a folder, or None for what Debian installs by default."""
+    """Find the kernel for `choice`: a version, a folder, or None for the series that Debian installs by default."""
     if choice is not None and not re.fullmatch(r"[0-9]+\.[0-9][^/]*", choice):
         return OwnKernel(architecture, Path(choice))
     debian = architecture.debian
-    # Signed images of the plain flavour: 6.1.0-59-amd64, or 6.12.121+deb12-amd64.
-    plain = re.compile(rf"linux-image-([0-9]+\.[0-9]+\.[0-9]+(-[0-9]+|\+[a-z0-9+]+)?-{debian})")
-    releases = sorted(
-        (found[1] for found in map(plain.fullmatch, packages.names("linux-image-")) if found), key=_numbers
-    )
+    images = _images(debian)
+    releases = sorted(images, key=_numbers)
     if not releases:
         raise GuestError("apt knows none of Debian's kernels; this needs Debian, or your own build as --kernel FOLDER")
     if choice is None:
-        choice = packages.dependencies(f"linux-image-{debian}:{debian}", "linux-image-")[0].removeprefix("linux-image-")
+        default = packages.dependencies(f"linux-image-{debian}:{debian}", "linux-image-")[0]
+        choice = _series(default.removeprefix("linux-image-"))
     matching = [release for release in releases if re.match(rf"{re.escape(choice)}(?![0-9])", release)]
     if not matching:
         newest = {_series(release): release for release in releases}
         offered = ", ".join(f"{series} (now {release})" for series, release in newest.items())
         raise GuestError(f"Debian has no kernel {choice!r} for {debian}; it has {offered}")
-    return DebianKernel(architecture, matching[-1])
+    # Debian keeps old images for longer than their headers, and a module cannot be built without those.
+    headers = set(packages.names("linux-headers-"))
+    with_headers = [release for release in matching if f"linux-headers-{release}" in headers]
+    release = (with_headers or matching)[-1]
+    return DebianKernel(architecture, release, images[release])
+
+
+def _images(debian: str) -> dict[str, str]:
+    """Give the image package of each release of the plain flavour, such as 6.1.0-59-amd64 or 6.12.121+deb12-amd64.
+
+    A new release has only an unsigned image until Debian has signed it. QEMU boots either.
+    """
+    plain = re.compile(rf"linux-image-([0-9]+\.[0-9]+\.[0-9]+(?:-[0-9]+|\+[a-z0-9+]+)?-{debian})(?:-unsigned)?")
+    images: dict[str, str] = {}
+    for name in sorted(packages.names("linux-image-")):  # a signed image sorts first
+        if found := plain.fullmatch(name):
+            images.setdefault(found[1], name)
+    return images
 
 
 class DebianKernel(Kernel):
     cache: Path
 
-    def __init__(self, architecture: Architecture, release: str) -> None:
+    def __init__(self, architecture: Architecture, release: str, image_package: str) -> None:
         self.architecture = architecture
         self.release = release
         self.cache = packages.CACHE / release
-        self._package = f"linux-image-{release}:{architecture.debian}"
+        self._package = f"{image_package}:{architecture.debian}"
         self._tree = packages.unpacked(self.cache / "image", lambda: [self._package], _expand_modules)
         self.image = self._tree / "boot" / f"vmlinuz-{release}"
 
