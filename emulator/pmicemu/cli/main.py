@@ -17,6 +17,7 @@ _COMMANDS = {
     "demo": "cli.commands.demo:demo",
     "parts": "cli.commands.parts:parts",
     "boards": "cli.commands.boards:boards",
+    "build": "cli.commands.build:build",
     "run": "cli.commands.run:run",
     "serve": "cli.commands.serve:serve",
     "get": "scenario.verbs.registers:get",
