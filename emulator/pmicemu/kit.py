@@ -2,6 +2,7 @@
 
 from pmicemu.core.chip.base import Chip
 from pmicemu.core.chip.faults import Fault
+from pmicemu.core.chip.panel import PanelPower
 from pmicemu.core.chip.pins import Pin
 from pmicemu.core.chip.settings import Setting
 from pmicemu.core.findings import Rule
@@ -34,6 +35,7 @@ __all__ = [
     "Fault",
     "Joined",
     "Linear",
+    "PanelPower",
     "Pin",
     "R",
     "Register",

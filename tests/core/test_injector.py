@@ -89,3 +89,44 @@ def test_the_seed_decides_what_is_corrupted():
 def test_bad_injections(arguments, says):
     with pytest.raises(UsageError, match=says):
         Board()[0x68].inject(**arguments)
+
+
+def test_the_time_of_a_fault_on_a_transfer_starts_with_that_transfer():
+    board = Board()
+    board[0x68].inject("NACK_ADDRESS", on_transfer=2, duration=0.01)
+    assert answers(board, 1) == [True]
+    board.sleep(1)
+    assert board[0x68].faults == []
+    assert answers(board, 2) == [False, False]
+    board.sleep(0.01)
+    assert answers(board, 1) == [True]
+
+
+@pytest.mark.parametrize("fault", ["NACK_ADDRESS", "FLAKY_BUS=100", "NACK_BYTE=1"])
+def test_once_strikes_one_transfer(fault):
+    board = Board()
+    name, _, value = fault.partition("=")
+    board[0x68].inject(name, value or None, on_transfer=2, once=True)
+    assert answers(board, 4) == [True, False, True, True]
+    assert board[0x68].faults == []
+
+
+def test_once_waits_for_a_transfer_that_it_can_strike():
+    board = Board()
+    board[0x68].inject("NACK_BYTE", 2, once=True)
+    assert answers(board, 2) == [True, True]
+    with pytest.raises(Nack):
+        board.transfer(0x68, b"\x03\x10")
+    board.transfer(0x68, b"\x03\x11")
+    assert board.transfer(0x68, b"\x03", 1) == b"\x11"
+
+
+def test_a_stuck_bus_times_out_for_every_address_until_it_is_cleared():
+    board = Board("tps65185", "tps60251")
+    board[0x68].inject("BUS_STUCK", on_transfer=2)
+    assert answers(board, 1) == [True]
+    for address in (0x68, 0x77, 0x10):
+        with pytest.raises(TimeoutError):
+            board.transfer(address, b"\x03\x10")
+    board[0x68].clear()
+    assert board.transfer(0x68, b"\x03", 1) == b"\x7d"

@@ -60,7 +60,7 @@ class BoardOptions(NamedTuple):
         return words
 
     def check_quoting(self, command: Sequence[str]) -> None:
-        if self.fault and command[0] in ("at", "after", "on", "for"):
+        if self.fault and command[0] in ("at", "after", "on", "for", "once"):
             raise UsageError("a fault with its timing needs quotes, as in --fault 'VN_UV on mode ACTIVE'")
 
     def refuse_for_served_board(self) -> None:

@@ -12,7 +12,9 @@ from pmicemu.words.errors import UnknownName, UsageError, quoted
 if TYPE_CHECKING:
     from pmicemu.attach.any_board import AnyBoard, AnyChip
 
-FAULT_SYNTAX = "NAME[=VALUE] [at TIME | after TIME | on transfer N | on write REGISTER | on mode MODE] [for TIME]"
+FAULT_SYNTAX = (
+    "NAME[=VALUE] [at TIME | after TIME | on transfer N | on write REGISTER | on mode MODE] [for TIME] [once]"
+)
 _CLAUSES = {
     "at": "at",
     "after": "after",
@@ -70,8 +72,12 @@ def injections(board: "AnyBoard", text: str) -> "list[tuple[AnyChip, Injection]]
     name, _, value = first.partition("=")
     timing: dict[str, Any] = {}
     while words:
+        if words[0].lower() == "once":
+            timing["once"] = True
+            del words[0]
+            continue
         length = 2 if words[0].lower() == "on" else 1
-        clause = names.pick(" ".join(words[:length]), _CLAUSES, "fault timing")
+        clause = names.pick(" ".join(words[:length]), [*_CLAUSES, "once"], "fault timing")
         if len(words) <= length or _CLAUSES[clause] in timing:
             raise UsageError(f"a fault is written {FAULT_SYNTAX}, unlike {quoted(text)}")
         argument, words = words[length], words[length + 1 :]

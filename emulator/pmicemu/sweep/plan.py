@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pmicemu.board import Board
 from pmicemu.core.chip.base import Chip
-from pmicemu.core.chip.faults import NACK_ADDRESS, NACK_BYTE, Fault
+from pmicemu.core.chip.faults import BUS_STUCK, NACK_ADDRESS, NACK_BYTE, Fault
 from pmicemu.core.chip.settings import CORNERS
 from pmicemu.scenario.board_options import BoardOptions
 from pmicemu.words.terminal import shell_line
@@ -69,6 +69,7 @@ def usual_faults(board: Board) -> list[tuple[Chip, Fault]]:
         (chip, fault)
         for chip in board
         for fault in chip.all_faults()
+        if fault != BUS_STUCK  # the released plan stays as it is
         if chip.FAULTS or not pmic_is_wired or (chip.pins.wires and fault in (NACK_ADDRESS, NACK_BYTE))
     ]
 

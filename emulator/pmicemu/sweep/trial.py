@@ -61,7 +61,7 @@ def _observe(plan: Plan, case: Case, mask: Set[int]) -> Evidence | None:
         if ending.caught:
             return None
         printed = output.read(log, plan.reports)
-    ended, fault_began = board.now, any(chip.injector.any_began for chip in board)
+    ended, fault_began = board.now, any(chip.injector.began is not None for chip in board)
     rested = rests.until(board.clock.now) if rests else ()
     if not supervisor.out_of_time:  # or it was cut off in mid-work, and what it left is not its doing
         board.finish()

@@ -28,6 +28,16 @@ class Nack(OSError):
         return type(self), (self.address, self.byte, self.hint)
 
 
+class BusStuck(TimeoutError):
+    """A transfer could not start, since a chip holds the bus low. A real host gives up after its time-out."""
+
+    def __init__(self) -> None:
+        super().__init__(errno.ETIMEDOUT, "the transfer timed out: the bus is held low")
+
+    def __reduce__(self) -> tuple[type["BusStuck"], tuple[()]]:
+        return type(self), ()
+
+
 def mention(problem: object) -> None:
     """Tell the user of something that stops nothing. It reaches stderr unless the program has set up logging."""
     import logging

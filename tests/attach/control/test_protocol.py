@@ -144,12 +144,12 @@ REQUESTS = st.fixed_dictionaries(
         "messages": st.lists(MESSAGE | VALUES, max_size=3),
     },
     optional={"value": st.integers(0, 3) | VALUES, "events": VALUES, "level": st.integers(0, 2) | SCALARS}
-    | dict.fromkeys(["at", "after", "on_transfer", "on_write", "on_mode", "duration", "id"], SCALARS),
+    | dict.fromkeys(["at", "after", "on_transfer", "on_write", "on_mode", "duration", "once", "id"], SCALARS),
 )
 
 TAKES = {"transfer": "messages", "subscribe": "events", "get": "group name", "set": "group name value"}
 TAKES |= {"peek": "name", "clear": "name", "poke": "name value", "describe": "", "recent": ""}
-TAKES |= {"inject": "name value at after on_transfer on_write on_mode duration"}
+TAKES |= {"inject": "name value at after on_transfer on_write on_mode duration once"}
 TAKES |= {"line": "number action level", "rate": "value"}
 
 

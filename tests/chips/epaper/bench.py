@@ -69,7 +69,7 @@ class Bench:
     def answers(self):
         try:
             self.read(REVID)
-        except Nack:
+        except (Nack, TimeoutError):
             return False
         return True
 

@@ -21,8 +21,12 @@ def named(report):
     return {cause.partition("=")[0] for cause in (*report["causes"], *alike)}
 
 
+VISIBLE_FAULTS = [fault for fault in chips.model("tps65185").all_faults() if fault.name != "BUS_STUCK"]
+"""On a stuck bus, a logic analyser sees no transfer at all."""
+
+
 @slow
-@pytest.mark.parametrize("fault", chips.model("tps65185").all_faults(), ids=lambda fault: fault.name)
+@pytest.mark.parametrize("fault", VISIBLE_FAULTS, ids=lambda fault: fault.name)
 def test_the_example_driver_under_each_fault(replay, tmp_path, fault):
     module("gpiod"), module("smbus2")
     options = ["--virtual-time", "--fault", "FLAKY_BUS=50" if fault.name == "FLAKY_BUS" else fault.swept]

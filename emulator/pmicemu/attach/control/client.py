@@ -162,8 +162,11 @@ class RemoteChip:
         on_write: str | None = None,
         on_mode: str | None = None,
         duration: float | None = None,
+        once: bool = False,
     ) -> None:
-        triggers = {"on_transfer": on_transfer, "on_write": on_write, "on_mode": on_mode}
+        triggers: dict[str, object] = {"on_transfer": on_transfer, "on_write": on_write, "on_mode": on_mode}
+        if once:  # a server of an earlier release refuses the key
+            triggers["once"] = True
         self._call("inject", name=name, value=value, at=at, after=after, duration=duration, **triggers)
 
     def clear(self, name: str | None = None) -> None:

@@ -28,6 +28,7 @@ _TIMING: dict[str, tuple[type, ...]] = {
     "on_write": (str,),
     "on_mode": (str,),
     "duration": _NUMBER,
+    "once": (bool,),
 }
 _LINE_KEYS = ("number", "name", "direction", "bare", "pin")
 _KEYS = {

@@ -8,7 +8,7 @@ from pmicemu.core.bus.messages import MAX_BLOCK, Message, Read, Write
 from pmicemu.core.bus.target import Target
 from pmicemu.core.clock import Clock
 from pmicemu.core.events import EventStream, Segment, Transfer
-from pmicemu.words.errors import Nack, UsageError
+from pmicemu.words.errors import BusStuck, Nack, UsageError
 
 FAST_MODE = 400_000
 SLOWEST, FASTEST = 1_000, 5_000_000
@@ -26,6 +26,8 @@ class Bus:
         self.targets: dict[int, Target] = {}
         self.on_too_fast: Callable[[int], None] = lambda address: None
         self.explain_absence: Callable[[int], str] = lambda address: ""
+        self.held_by: set[str] = set()
+        """The chips that hold the bus low. While one does, no transfer reaches any chip."""
         self.under_way: Iterable[_Fields] | None = None
         """From a START to its STOP: the messages that the host has asked for."""
         self._watchers = events.listeners[Transfer]
@@ -78,6 +80,8 @@ class Bus:
                 if clock.due <= now:
                     clock.run_overdue()
                 try:
+                    if self.held_by:
+                        raise BusStuck
                     if address not in self.targets:
                         raise Nack(address, 0, self.explain_absence(address))
                     target = self.targets[address]  # only now, since a bus fault may just have begun
@@ -86,7 +90,7 @@ class Bus:
                     if self.too_fast:
                         self.on_too_fast(address)
                     if not (acked := target.start(address, reading)):
-                        raise Nack(address)
+                        raise BusStuck if self.held_by else Nack(address)
                     if reading:
                         _, left, counted = message
                         while left or counted:

@@ -60,7 +60,7 @@ class Transaction:
         segment = _OpenSegment(address, read)
         self._segments.append(segment)
         del self._segments[:-MAX_LENGTH]  # a host on a wire need never send a STOP
-        target = self._bus.targets.get(address)
+        target = None if self._bus.held_by else self._bus.targets.get(address)
         if target is not None:
             if target not in self._addressed:
                 self._addressed.append(target)

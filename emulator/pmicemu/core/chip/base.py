@@ -1,6 +1,7 @@
 """A model on a board: what a user holds as `board[part]`."""
 
-from pmicemu.core.chip.faults import BUS_FAULTS, FaultyTarget, Injection
+from pmicemu.core.chip.faults import BUS_STUCK, Injection
+from pmicemu.core.chip.faulty_target import FaultyTarget
 from pmicemu.core.chip.image import Image
 from pmicemu.core.chip.injector import Injector
 from pmicemu.core.chip.model import Model, Wiring
@@ -55,10 +56,14 @@ class Chip(Model):
         on_write: str | None = None,
         on_mode: str | None = None,
         duration: float | None = None,
+        once: bool = False,
     ) -> None:
-        """Start a fault now, at a time or on a trigger. It lasts `duration` seconds, or until cleared."""
+        """Start a fault now, at a time or on a trigger. It lasts `duration` seconds, or until cleared.
+
+        With `once`, it ends as soon as it has struck one transfer.
+        """
         with self._clock.hold:
-            self.injector.add(Injection(name, value, at, after, on_transfer, on_write, on_mode, duration))
+            self.injector.add(Injection(name, value, at, after, on_transfer, on_write, on_mode, duration, once))
 
     def clear(self, name: str | None = None) -> None:
         """End a fault, or all of them, whether it has started or is still waiting."""
@@ -72,8 +77,14 @@ class Chip(Model):
         self._faults_changed()
 
     def _faults_changed(self) -> None:
-        faulty = any(self.fault(fault.name) for fault in BUS_FAULTS)
+        bus = self._wiring.bus
         for address, target in self.targets.items():
-            guard = FaultyTarget(target, self.fault, self._wiring.random) if faulty else target
-            self._wiring.bus.targets[address] = guard
+            if not self.injector.concerns_transfers:
+                bus.targets[address] = target
+            elif not isinstance(bus.targets.get(address), FaultyTarget):
+                bus.targets[address] = FaultyTarget(target, self.injector, self._wiring.random)
+        if self.fault(BUS_STUCK.name):
+            bus.held_by.add(self.name)
+        else:
+            bus.held_by.discard(self.name)
         self._changed()

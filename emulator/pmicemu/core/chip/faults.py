@@ -1,11 +1,9 @@
 """Faults that a user injects: what they are, and when they start and end."""
 
-from collections.abc import Callable, Sequence
-from random import Random
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from pmicemu.core.bus.messages import MAX_LENGTH
-from pmicemu.core.bus.target import Target
 from pmicemu.words import names, units
 from pmicemu.words.errors import UsageError, quoted
 
@@ -45,7 +43,8 @@ NACK_BYTE = Fault(
 )
 CORRUPT_READ = Fault("CORRUPT_READ", "One bit of each byte read is flipped; the seed picks which.")
 FLAKY_BUS = Fault("FLAKY_BUS", "This percentage of transfers get no ACK; the seed picks which.", range(101), 10)
-BUS_FAULTS = (NACK_ADDRESS, NACK_BYTE, CORRUPT_READ, FLAKY_BUS)
+BUS_STUCK = Fault("BUS_STUCK", "The chip holds the bus low, so transfers to every address time out.")
+BUS_FAULTS = (NACK_ADDRESS, NACK_BYTE, CORRUPT_READ, FLAKY_BUS, BUS_STUCK)
 BROWN_OUT = Fault("BROWN_OUT", "The supply drops out, and the chip starts again from reset.", lasts=1e-3)
 
 
@@ -60,42 +59,4 @@ class Injection(NamedTuple):
     on_write: str | None = None
     on_mode: str | None = None
     duration: float | None = None
-
-
-class FaultyTarget(Target):
-    """Stands between the bus and a chip while a bus fault is on, so that a sound bus pays nothing."""
-
-    def __init__(self, inner: Target, fault: Callable[[str], object], random: Random) -> None:
-        self._inner = inner
-        self._fault = fault
-        self._random = random
-        self._written = 0
-        self._addressed = False
-
-    def start(self, address: int, read: bool) -> bool:
-        self._written = 0
-        percent = None if self._addressed else self._fault(FLAKY_BUS.name)
-        self._addressed = True
-        if self._fault(NACK_ADDRESS.name) or (isinstance(percent, int) and self._random.randrange(100) < percent):
-            return self._refuse()
-        return self._inner.start(address, read)
-
-    def write(self, byte: int) -> bool:
-        self._written += 1
-        return self._refuse() if self._written == self._fault(NACK_BYTE.name) else self._inner.write(byte)
-
-    def read(self) -> int:
-        byte = self._inner.read()
-        return byte ^ 1 << self._random.randrange(8) if self._fault(CORRUPT_READ.name) else byte
-
-    def stop(self) -> None:
-        self._addressed = False
-        self._inner.stop()
-
-    @property
-    def next_register(self) -> int | None:
-        return self._inner.next_register
-
-    def _refuse(self) -> bool:
-        self._inner.cut_short()
-        return False
+    once: bool = False

@@ -1,8 +1,9 @@
 """Starts and ends one chip's injected faults at their times and triggers."""
 
 from collections.abc import Callable, Collection
+from functools import partial
 
-from pmicemu.core.chip.faults import Injection
+from pmicemu.core.chip.faults import BUS_FAULTS, BUS_STUCK, Injection
 from pmicemu.core.chip.model import Model, Wiring
 from pmicemu.core.chip.part import Part
 from pmicemu.core.clock import Timer
@@ -17,7 +18,7 @@ def check(model: type[Part], injection: Injection) -> Injection:
     """The same injection with its names spelt as the chip does; or an error."""
     faults = {fault.name: fault for fault in model.all_faults()}
     fault = faults[names.pick(injection.name, faults, "fault")]
-    _, value, at, after, on_transfer, on_write, on_mode, duration = injection
+    _, value, at, after, on_transfer, on_write, on_mode, duration, once = injection
     if sum(start is not None for start in (at, after, on_transfer, on_write, on_mode)) > 1:
         raise UsageError(f"{fault.name} can start at one time or on one trigger, not on several")
     if on_transfer is not None and (not isinstance(on_transfer, int) or on_transfer < 1):
@@ -34,100 +35,147 @@ def check(model: type[Part], injection: Injection) -> Injection:
         on_write,
         None if on_mode is None else names.pick(on_mode, model.MODES, "mode"),
         fault.lasts if duration is None else units.duration(duration, "a fault's duration"),
+        bool(once),
     )
+
+
+class _Waiting:
+    """A fault whose time or trigger has not come."""
+
+    def __init__(self, injection: Injection, timer: Timer) -> None:
+        self.injection = injection
+        self.timer = timer
+        self.transfers_seen = 0
 
 
 class Injector:
     def __init__(self, chip: Model, wiring: Wiring, active: dict[str, object], on_change: Callable[[], None]) -> None:
-        """`active` is kept holding each fault that is on now, with its value or True."""
         self._chip = chip
         self._clock = wiring.clock
         self._events = wiring.events
         self._on_change = on_change
-        self._active = active
-        self.any_began = False
+        self.active = active
+        """Each fault that is on now, with its value or True."""
+        self.began: int | None = None
+        """When the first fault started."""
+        self.struck: set[str] = set()
+        """The bus faults that have changed the transfer under way."""
+        self._once: set[str] = set()
         self._ends: dict[str, Timer] = {}
-        self._waiting: dict[Timer, tuple[str, Callable[[], None]]] = {}
+        self._waiting: list[_Waiting] = []
+        self._unsubscribe: Callable[[], None] | None = None
 
     @property
     def waiting(self) -> list[str]:
         """The faults whose time or trigger has not come."""
-        return [name for name, _ in self._waiting.values()]
+        return [waiting.injection.name for waiting in self._waiting]
+
+    @property
+    def concerns_transfers(self) -> bool:
+        """Whether a bus fault is on, or a fault waits for a transfer to begin."""
+        if any(fault.name in self.active for fault in BUS_FAULTS):
+            return True
+        return any(waiting.injection.on_transfer for waiting in self._waiting)
 
     def add(self, injection: Injection) -> None:
         injection = check(type(self._chip), injection)
         if len(self._waiting) >= MAX_WAITING:
             raise UsageError(f"{MAX_WAITING} faults are already waiting to start")
-
-        def begin() -> None:
-            self._stop_waiting(timer)
-            self._begin(injection)
-
-        timer = Timer(self._clock, begin)
-        self._waiting[timer] = (injection.name, self._listen(injection, timer))
-        if injection.on_write is None and injection.on_mode in (None, self._chip.mode):
-            delay = units.nanoseconds(injection.after or injection.at or 0)
-            delay -= self._clock.now if injection.at is not None else 0
-            if delay > 0:
-                timer.start(delay)
-            elif injection.on_transfer in (None, 1):
-                begin()
+        waiting: _Waiting = _Waiting(injection, Timer(self._clock, lambda: self._begin(waiting)))
+        self._waiting.append(waiting)
+        delay = units.nanoseconds(injection.after or 0)
+        if injection.at is not None:
+            delay = units.nanoseconds(injection.at) - self._clock.now
+        if injection.on_transfer or injection.on_write or injection.on_mode not in (None, self._chip.mode):
+            self._changed()
+        elif delay > 0:
+            waiting.timer.start(delay)
+            self._changed()
+        else:
+            self._begin(waiting)
 
     def remove(self, chosen: Collection[str]) -> None:
-        for timer in [timer for timer, (name, _) in self._waiting.items() if name in chosen]:
-            self._stop_waiting(timer)
+        for waiting in list(self._waiting):
+            if waiting.injection.name in chosen:
+                self._stop_waiting(waiting)
         for name in chosen:
             self._end(name)
-        self._on_change()
+        self._changed()
 
-    def _listen(self, injection: Injection, begin: Timer) -> Callable[[], None]:
-        """Wait for the trigger, if there is one. Returns the way to stop waiting."""
-        chip = self._chip
-        seen = 0
+    def transfer_begins(self, address: int) -> None:
+        """Start the faults that wait for this transfer."""
+        self.struck.clear()
+        if address != self._chip.address:
+            return
+        for waiting in list(self._waiting):
+            number = waiting.injection.on_transfer
+            if number and waiting.transfers_seen + 1 >= number:
+                self._begin(waiting)
 
-        def count_transfer(transfer: Transfer) -> None:
-            nonlocal seen
-            seen += any(segment.address == chip.address for segment in transfer.segments)
-            if seen + 1 == injection.on_transfer:
-                begin.action()
+    def _on_event(self, event: Transfer | ModeChange) -> None:
+        if isinstance(event, Transfer):
+            self._transfer_ended(event)
+        elif event.chip == self._chip.name:
+            for waiting in self._waiting:
+                if waiting.injection.on_mode == event.mode:
+                    waiting.timer.start(0)  # not at once: the chip is in the middle of changing
 
-        def spot_write(transfer: Transfer) -> None:
-            register = chip.REGISTERS.by_name[str(injection.on_write)].pieces[0].address
-            if any(s.address == chip.address and not s.read and register in s.registers for s in transfer.segments):
-                begin.action()
+    def _transfer_ended(self, transfer: Transfer) -> None:
+        ours = [segment for segment in transfer.segments if segment.address == self._chip.address]
+        for name in sorted(self._once):
+            if self._has_struck(name, addressed=bool(ours)):
+                self._expire(name)
+        self.struck.clear()
+        written = {register for segment in ours if not segment.read for register in segment.registers}
+        for waiting in list(self._waiting):
+            waiting.transfers_seen += bool(ours)
+            register = waiting.injection.on_write
+            if register and self._chip.REGISTERS.by_name[register].pieces[0].address in written:
+                self._begin(waiting)
 
-        def spot_mode(change: ModeChange) -> None:
-            if (change.chip, change.mode) == (chip.name, injection.on_mode):
-                begin.start(0)  # not at once: the chip is in the middle of changing
+    def _has_struck(self, name: str, addressed: bool) -> bool:
+        """Whether the fault struck the transfer that has just ended."""
+        if name == BUS_STUCK.name:
+            return True
+        if any(name == fault.name for fault in BUS_FAULTS):
+            return name in self.struck
+        return addressed
 
-        if injection.on_transfer is not None:
-            return self._events.subscribe(count_transfer, Transfer)
-        if injection.on_write is not None:
-            return self._events.subscribe(spot_write, Transfer)
-        if injection.on_mode is not None:
-            return self._events.subscribe(spot_mode, ModeChange)
-        return lambda: None
+    def _stop_waiting(self, waiting: _Waiting) -> None:
+        waiting.timer.cancel()
+        self._waiting.remove(waiting)
 
-    def _stop_waiting(self, timer: Timer) -> None:
-        timer.cancel()
-        self._waiting.pop(timer)[1]()
-
-    def _begin(self, injection: Injection) -> None:
+    def _begin(self, waiting: _Waiting) -> None:
+        self._stop_waiting(waiting)
+        injection = waiting.injection
         name = injection.name
         self._end(name)
-        self.any_began = True
-        self._active[name] = True if injection.value is None else injection.value
-
-        def expire() -> None:
-            self._end(name)
-            self._on_change()
-
+        if self.began is None:
+            self.began = self._clock.now
+        self.active[name] = True if injection.value is None else injection.value
+        if injection.once:
+            self._once.add(name)
         if injection.duration is not None:
-            self._ends[name] = Timer(self._clock, expire)
+            self._ends[name] = Timer(self._clock, partial(self._expire, name))
             self._ends[name].start(units.nanoseconds(injection.duration))
-        self._on_change()
+        self._changed()
+
+    def _expire(self, name: str) -> None:
+        self._end(name)
+        self._changed()
 
     def _end(self, name: str) -> None:
-        self._active.pop(name, None)
+        self.active.pop(name, None)
+        self._once.discard(name)
         if name in self._ends:
             self._ends.pop(name).cancel()
+
+    def _changed(self) -> None:
+        # A listener slows every transfer down, so there is one only while a fault needs it.
+        needs_events = self._waiting or self._once
+        if needs_events and self._unsubscribe is None:
+            self._unsubscribe = self._events.subscribe(self._on_event, Transfer, ModeChange)
+        elif not needs_events and self._unsubscribe is not None:
+            self._unsubscribe()
+            self._unsubscribe = None
+        self._on_change()

@@ -6,6 +6,7 @@ from typing import ClassVar
 from pmicemu.core import findings
 from pmicemu.core.chip.faults import BUS_FAULTS, Fault
 from pmicemu.core.chip.image import check_address
+from pmicemu.core.chip.panel import PanelPower
 from pmicemu.core.chip.pins import Pin
 from pmicemu.core.chip.settings import Setting
 from pmicemu.core.findings import Rule
@@ -34,6 +35,7 @@ class Part:
     FAULTS: ClassVar[Sequence[Fault]] = ()
     RULES: ClassVar[Mapping[Rule, str]] = {}
     """The section of DOCUMENT behind each rule."""
+    PANEL_POWER: ClassVar[PanelPower | None] = None
 
     @classmethod
     def check_address(cls, address: object) -> int:

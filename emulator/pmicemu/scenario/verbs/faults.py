@@ -14,17 +14,19 @@ if TYPE_CHECKING:
 
 
 @click.command(cls=Verb)
-@click.argument("words", metavar="[[CHIP:]NAME[=VALUE] [WHEN] [for TIME]]", nargs=-1, shell_complete=completion.faults)
+@click.argument(
+    "words", metavar="[[CHIP:]NAME[=VALUE] [WHEN] [for TIME] [once]]", nargs=-1, shell_complete=completion.faults
+)
 @click.option("--clear", is_flag=True, help="End the named faults, or all of them.")
 def fault(board: "AnyBoard", words: tuple[str, ...], clear: bool) -> Action:
     """Inject, clear or list faults.
 
     A fault starts now, or WHEN says: at TIME, after TIME, on transfer N, on write REGISTER, or on mode MODE.
-    It lasts until it is cleared, or for TIME.
+    It lasts until it is cleared, or for TIME. With `once`, it strikes one transfer.
 
     \b
         fault VN_UV
-        fault NACK_BYTE=2 on transfer 5 for 10ms
+        fault NACK_BYTE=2 on transfer 5 once
         fault VN_UV --clear
     """
     if words and words[0].lower() == "clear":

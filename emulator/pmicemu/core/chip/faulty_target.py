@@ -1,0 +1,60 @@
+"""What the bus faults do to a chip's transfers."""
+
+from random import Random
+
+from pmicemu.core.bus.target import Target
+from pmicemu.core.chip.faults import BUS_STUCK, CORRUPT_READ, FLAKY_BUS, NACK_ADDRESS, NACK_BYTE, Fault
+from pmicemu.core.chip.injector import Injector
+
+
+class FaultyTarget(Target):
+    """Stands between the bus and a chip while a fault concerns its transfers, so that a sound bus pays nothing."""
+
+    def __init__(self, inner: Target, injector: Injector, random: Random) -> None:
+        self._inner = inner
+        self._injector = injector
+        self._active = injector.active
+        self._random = random
+        self._written = 0
+        self._addressed = False
+
+    def start(self, address: int, read: bool) -> bool:
+        self._written = 0
+        is_first = not self._addressed
+        self._addressed = True
+        if is_first:
+            self._injector.transfer_begins(address)
+        if BUS_STUCK.name in self._active:
+            return False
+        if NACK_ADDRESS.name in self._active:
+            return self._refuse(NACK_ADDRESS)
+        percent = self._active.get(FLAKY_BUS.name)
+        if is_first and isinstance(percent, int) and self._random.randrange(100) < percent:
+            return self._refuse(FLAKY_BUS)
+        return self._inner.start(address, read)
+
+    def write(self, byte: int) -> bool:
+        self._written += 1
+        if self._written == self._active.get(NACK_BYTE.name):
+            return self._refuse(NACK_BYTE)
+        return self._inner.write(byte)
+
+    def read(self) -> int:
+        byte = self._inner.read()
+        if CORRUPT_READ.name not in self._active:
+            return byte
+        self._injector.struck.add(CORRUPT_READ.name)
+        return byte ^ (1 << self._random.randrange(8))
+
+    def stop(self) -> None:
+        self._addressed = False
+        self._inner.stop()
+
+    @property
+    def next_register(self) -> int | None:
+        return self._inner.next_register
+
+    def _refuse(self, fault: Fault) -> bool:
+        self._injector.struck.add(fault.name)
+        self._inner.cut_short()
+        return False

@@ -1,0 +1,50 @@
+"""How a part powers a panel: what it declares, and what the panel gets at one instant."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+
+class PanelPower(NamedTuple):
+    """Names the outputs, pins and faults that matter to a panel. `sweep`, `check` and `power_cycles` go by it."""
+
+    rails: Mapping[str, float]
+    """The outputs that drive the panel, each with its usual voltage. A rail is up at 90% of that."""
+    enable_pins: Sequence[str] = ()
+    """The inputs with which a host controls them."""
+    may_decline: Sequence[str] = ()
+    """The faults under which a driver is right not to power the panel."""
+    failures: Sequence[str] = ()
+    """The faults that `check` starts at full power, as `pmicemu fault` takes them: "UVLO for 5ms", say."""
+    vcom: str | None = None
+    """The output for the panel's common electrode."""
+    logic_supply: str | None = None
+    """The output for the panel's logic."""
+    wake_pin: str | None = None
+    """The input that puts the chip to sleep while it is low."""
+    temperature: str | None = None
+    """The environment value that is the panel's temperature."""
+
+
+class PanelState(NamedTuple):
+    rails_on: frozenset[str] = frozenset()
+    """The rails that are switched on. One that is off may still hold a charge."""
+    full_power: bool = False
+    """Every rail is up."""
+    vcom: float | None = None
+    """The voltage to which VCOM is driven, or None."""
+    vcom_floats: bool = False
+    """VCOM's driver has let go of it, and does not hold it at 0 V either."""
+    logic_on: bool = False
+    failing: bool = False
+    """A fault, and not the host, is keeping the rails from full power."""
+
+
+def state_from_outputs(panel: PanelPower, outputs: Mapping[str, float]) -> PanelState:
+    """The state of a part whose outputs are at 0 V whenever they are off."""
+    vcom = outputs[panel.vcom] if panel.vcom else 0
+    return PanelState(
+        rails_on=frozenset(rail for rail in panel.rails if outputs[rail]),
+        full_power=all(outputs[rail] / usual >= 0.9 for rail, usual in panel.rails.items()),
+        vcom=vcom or None,
+        logic_on=bool(panel.logic_supply and outputs[panel.logic_supply]),
+    )
