@@ -13,7 +13,7 @@ _LARGEST = 1_000_000  # bytes; a whole sdkconfig has under a tenth of that
 
 def read_settings(path: Path) -> dict[str, str]:
     """Each setting that is on, with its value as C spells it."""
-    settings = {}
+    settings: dict[str, str] = {}
     for number, line in enumerate(_read_text(path).splitlines(), 1):
         line = line.strip()
         if not line or line.startswith("#"):

@@ -1,0 +1,1 @@
+"""A Windows CPython under wine, with MinGW, which runs this checkout."""
