@@ -37,6 +37,7 @@ def header(settings: dict[str, str]) -> str:
     lines = ["#pragma once"]
     for name, value in settings.items():
         lines += [f"#ifndef {name}", f"#define {name} {value}", "#endif"]
+    lines.append("#include <emu_settings.h>")  # the defaults
     return "\n".join(lines) + "\n"
 
 

@@ -155,11 +155,10 @@ class _Build:
         source = hal.SOURCES[self._framework]
         language = _language(source)
         compiled = self._folder / "stand-in.o"
-        settings = [flag for flag in self._preprocessor_flags if flag.startswith("-DCONFIG_")]
-        entry = cache.entry_for(self._compilers[language], [*self._flags(language), *settings, source.name])
+        entry = cache.entry_for(self._compilers[language], [*self._flags(language), source.name])
         if entry and cache.fetch(entry, compiled):
             return compiled
-        self._run(language, [*settings, "-c", source, "-o", compiled])
+        self._run(language, ["-c", source, "-o", compiled])
         if entry:
             cache.store(entry, compiled)
         return compiled

@@ -2,6 +2,9 @@
 #ifndef _GNU_SOURCE
 #define _GNU_SOURCE
 #endif
+#define EMU_STAND_IN
+
+#include "settings.c"
 
 #include "../host/bus.c"
 #include "../host/lines.c"

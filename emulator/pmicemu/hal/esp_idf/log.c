@@ -8,11 +8,10 @@ static struct tag_level {
     char *tag;
     esp_log_level_t level;
 } *tag_levels;
-static esp_log_level_t default_level = (esp_log_level_t)CONFIG_LOG_DEFAULT_LEVEL;
 
 void esp_log_level_set(const char *tag, esp_log_level_t level) {
     bool all = !strcmp(tag, "*"), known = all;
-    if (all) default_level = level;
+    if (all) emu_settings.log_level = level;
     for (struct tag_level *entry = tag_levels; entry; entry = entry->next)
         if (all || !strcmp(entry->tag, tag)) entry->level = level, known = true;
     if (known) return;
@@ -26,7 +25,7 @@ void esp_log_level_set(const char *tag, esp_log_level_t level) {
 esp_log_level_t esp_log_level_get(const char *tag) {
     for (struct tag_level *entry = tag_levels; entry; entry = entry->next)
         if (!strcmp(entry->tag, tag)) return entry->level;
-    return default_level;
+    return (esp_log_level_t)emu_settings.log_level;
 }
 
 uint32_t esp_log_timestamp(void) { return (uint32_t)(emu_now() / 1000); }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <sdkconfig.h>
+#include <emu_settings.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>

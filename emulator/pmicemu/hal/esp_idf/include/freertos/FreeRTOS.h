@@ -19,9 +19,9 @@ typedef unsigned UBaseType_t;
 #define configMINIMAL_STACK_SIZE 1536
 #define configASSERT assert
 #define portMAX_DELAY ((TickType_t)0xFFFFFFFF)
-#define portTICK_PERIOD_MS ((TickType_t)(1000 / configTICK_RATE_HZ))
+#define portTICK_PERIOD_MS ((TickType_t)(1000 / EMU_TICK_HZ))
 /* Rounds down, so a wait of under a tick is none at all. */
-#define pdMS_TO_TICKS(ms) ((TickType_t)((TickType_t)(ms) * (TickType_t)configTICK_RATE_HZ / 1000U))
+#define pdMS_TO_TICKS(ms) ((TickType_t)((TickType_t)(ms) * (TickType_t)EMU_TICK_HZ / 1000U))
 #define pdTICKS_TO_MS(ticks) ((TickType_t)((uint64_t)(ticks) * 1000 / configTICK_RATE_HZ))
 
 /* With one core, a critical section needs no lock. */

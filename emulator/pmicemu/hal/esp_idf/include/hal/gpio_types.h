@@ -4,16 +4,11 @@
 #include <esp_types.h>
 
 /* Without a target, every number is a pin. */
-#if defined(CONFIG_IDF_TARGET_ESP32)
-#define SOC_GPIO_VALID_GPIO_MASK (0xFFFFFFFFFFULL & ~(BIT64(24) | 0xFULL << 28))
-#define SOC_GPIO_VALID_OUTPUT_GPIO_MASK (SOC_GPIO_VALID_GPIO_MASK & (BIT64(34) - 1))
-#elif defined(CONFIG_IDF_TARGET_ESP32S3)
-#define SOC_GPIO_VALID_GPIO_MASK ((BIT64(49) - 1) & ~(0xFULL << 22))
-#define SOC_GPIO_VALID_OUTPUT_GPIO_MASK SOC_GPIO_VALID_GPIO_MASK
-#else
-#define SOC_GPIO_VALID_GPIO_MASK (~0ULL)
-#define SOC_GPIO_VALID_OUTPUT_GPIO_MASK SOC_GPIO_VALID_GPIO_MASK
-#endif
+#define SOC_GPIO_VALID_GPIO_MASK                                                \
+    (EMU_TARGET == EMU_ESP32     ? (BIT64(40) - 1) & ~(BIT64(24) | 0xFULL << 28) \
+     : EMU_TARGET == EMU_ESP32S3 ? (BIT64(49) - 1) & ~(0xFULL << 22)             \
+                                 : ~0ULL)
+#define SOC_GPIO_VALID_OUTPUT_GPIO_MASK (SOC_GPIO_VALID_GPIO_MASK & (EMU_TARGET == EMU_ESP32 ? BIT64(34) - 1 : ~0ULL))
 #define GPIO_IS_VALID_GPIO(pin) ((unsigned)(pin) < 64 && (SOC_GPIO_VALID_GPIO_MASK >> ((pin) & 63) & 1))
 #define GPIO_IS_VALID_OUTPUT_GPIO(pin) ((unsigned)(pin) < 64 && (SOC_GPIO_VALID_OUTPUT_GPIO_MASK >> ((pin) & 63) & 1))
 
