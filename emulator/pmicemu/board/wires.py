@@ -96,12 +96,7 @@ class Wires:
                 choices = [*_PULLS, *(output for chip in self._drawn for output in _supplies(chip))]
                 raise names.unknown(given, choices, "pull") from None
         net.feed(output, on=False)
-
-        def supply_moved(change: OutputChange) -> None:
-            if (change.chip, change.output) == (chip.name, output) and net.supply:  # unless a user has set the pin
-                net.feed(output, on=change.value >= _LOGIC_HIGH, asleep=not chip.registers.answering)
-
-        self._wiring.events.subscribe(supply_moved, OutputChange)
+        self._wiring.events.subscribe(partial(_follow_supply, net, chip, output), OutputChange)
 
     def _number(self, net: Net, number: object, count: int) -> None:
         if type(number) is not int or not 0 <= number < count:
@@ -111,6 +106,11 @@ class Wires:
                 both = " and ".join(one.name or one.ends[0].title for one in (other, net))
                 raise UsageError(f"{both} are both on line {number}; only a wire in a board file joins pins")
         self._numbers[net] = number
+
+
+def _follow_supply(net: Net, chip: Chip, output: str, change: OutputChange) -> None:
+    if (change.chip, change.output) == (chip.name, output) and net.supply:  # unless a user has set the pin
+        net.feed(output, on=change.value >= _LOGIC_HIGH, asleep=not chip.registers.answering)
 
 
 def _find(chips: Selection[Chip], name: str) -> PinEnd:

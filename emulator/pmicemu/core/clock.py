@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from threading import RLock
 from time import monotonic_ns
+from typing import Any
 
 NEVER = 1 << 96
 QUIET = 1_000_000_000
@@ -30,6 +31,14 @@ class Clock:
         self._wall: int | None = None
         self.hold: RLock | _LiveHold = self._lock
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy has the time and the timers. It is virtual, and has a lock of its own."""
+        return {"now": self.now, "due": self.due, "_timers": self._timers}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Clock.__init__(self)
+        vars(self).update(state)
+
     @property
     def live(self) -> bool:
         return self._wall is not None
@@ -44,6 +53,13 @@ class Clock:
         self.now += span
         if self.due <= self.now:
             self.run_overdue()
+
+    def advance_to(self, time: int) -> None:
+        """Move on to `time`, unless it has passed."""
+        if time > self.now:
+            self.now = time
+            if self.due <= time:
+                self.run_overdue()
 
     def run_overdue(self) -> None:
         """`now` has moved on: run each timer that it passed, at its own time. Ties run in the order they started."""
@@ -75,6 +91,10 @@ class Clock:
         self._timers = {timer: due - self.now for timer, due in self._timers.items()}
         self.due = min(self._timers.values(), default=NEVER)
         self.now = 0
+
+    def start_early(self, span: int) -> None:
+        """Give a board at rest `span` of time before zero. Its timers still expire when they would have."""
+        self.now = -span
 
     def schedule(self, timer: Timer, delay: int) -> None:
         self.cancel(timer)

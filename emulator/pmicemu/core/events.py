@@ -1,6 +1,7 @@
 """The event stream. Logs, traces and tests all listen here. Times are nanoseconds on the board's clock."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 
@@ -72,13 +73,13 @@ class EventStream:
         joined = [self.listeners[kind] for kind in kinds or KINDS]
         for listeners in joined:
             listeners.append(listener)
-
-        def unsubscribe() -> None:
-            while joined:
-                joined.pop().remove(listener)
-
-        return unsubscribe
+        return partial(_unsubscribe, listener, joined)
 
     def emit(self, event: Event) -> None:
         for listener in tuple(self.listeners[type(event)]):
             listener(event)
+
+
+def _unsubscribe(listener: Listener, joined: list[list[Listener]]) -> None:
+    while joined:
+        joined.pop().remove(listener)

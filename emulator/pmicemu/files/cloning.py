@@ -49,7 +49,7 @@ def _clone(dump: register_dumps.Dump, given: type[Chip] | None, address: int | N
 
 
 def _revision(model: type[Chip], values: Mapping[int, int]) -> int | None:
-    revid = model.REGISTERS.by_name.get("REVID")
+    revid = model.revision_field()
     return revid.extract(values) if revid and revid.pieces[0].address in values else None
 
 

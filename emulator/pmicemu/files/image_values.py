@@ -21,7 +21,7 @@ Checks = Mapping[str, Callable[[object], Any]]
 
 
 def numbers(model: type[Chip]) -> Checks:
-    revision = {"revision": partial(_whole, "revision", 0xFF)} if "REVID" in model.REGISTERS.by_name else {}
+    revision = {"revision": partial(_whole, "revision", 0xFF)} if model.revision_field() else {}
     return {"address": model.check_address, **revision, "program_cycles": partial(_whole, "program_cycles", MAX_CYCLES)}
 
 

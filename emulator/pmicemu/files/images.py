@@ -47,7 +47,7 @@ def factory(model: type[Chip]) -> Image:
         if image.part == model.PART:  # another package's model may only have inherited the name
             return image
     resets = {register.address: register.reset for register in model.REGISTERS}
-    revid = model.REGISTERS.by_name.get("REVID")
+    revid = model.revision_field()
     options = {setting.name: setting.default for setting in model.PARAMS if setting.factory}
     defaults = {field.name: field.extract(resets) for field in model.REGISTERS.non_volatile}
     return Image(model.PART, model.ADDRESS, revid.extract(resets) if revid else None, 0, options, defaults)

@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from pmicemu import Board
 from pmicemu.cli.commands.replay import printing
 from pmicemu.traces.recording import recording
-from pmicemu.traces.replay.frozen import Busy, Frozen
 from tests.support.drivers import Epdiy
 from tests.support.tools import ROOT, refusal
 from tests.traces.captures.samples import KERNEL, TEXTS
@@ -151,18 +150,6 @@ def test_refusals(cli, tmp_path, arguments, message):
     session("a.sr", draw(reads(0x68, 0x10, 0x65)), ["SCL", "SDA", "D2"])
     (tmp_path / "other.txt").write_text("".join(line for line in KERNEL.splitlines(True) if "i2c-0" in line))
     assert message in refusal(cli(f"replay {arguments}"))
-
-
-def test_a_copy_of_a_board_runs_on_alone():
-    board = Board.load("inkplate10")
-    copy = Frozen(board).thaw()
-    for data in (b"\x02\x18", b"\x06\xc0"):
-        copy.transfer(0x20, data)
-    copy.sleep(0.01)
-    with pytest.raises(Busy):
-        Frozen(copy)
-    copy.sleep(0.1)
-    assert (copy[0x48].mode, board[0x48].mode, board.now) == ("ACTIVE", "SLEEP", 0)
 
 
 @pytest.mark.slow

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 from pmicemu.core.chip.base import Chip
 from pmicemu.core.chip.settings import EXACT
@@ -91,7 +92,7 @@ class Load:
         chip.outputs.set(self._output, volts)
         bias = math.copysign(load * tau / 1e9 / farads, volts)  # a steady load aims the decay past 0 V
         span = round(tau * math.log((volts + bias) / (volts / 2 + bias)))
-        self._move(volts / 2, max(1, span), lambda elapsed: (volts + bias) * math.exp(-elapsed / tau) - bias)
+        self._move(volts / 2, max(1, span), partial(_decay, volts, bias, tau))
 
     def follow(self, volts: float, on: bool, discharging: bool) -> None:
         """For an output with no soft start and no power-good."""
@@ -120,3 +121,7 @@ class Load:
     def _move(self, volts: float, span: int, shape: Callable[[int], float] | None = None) -> None:
         self._chip.outputs.ramp(self._output, volts, span, shape)
         self._landmark.start(span)
+
+
+def _decay(volts: float, bias: float, tau: int, elapsed: int) -> float:
+    return (volts + bias) * math.exp(-elapsed / tau) - bias

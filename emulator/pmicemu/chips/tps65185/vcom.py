@@ -17,7 +17,7 @@ class Vcom:
         self._chip = chip
         self._registers = chip.registers
         self._sequencer = sequencer
-        self._control = Deglitch(chip, "VCOM_CTRL", "vcom_ctrl_deglitch", lambda level: self.allow(True))
+        self._control = Deglitch(chip, "VCOM_CTRL", "vcom_ctrl_deglitch", self._control_moved)
         self._allowed = True
         self._measuring = Routine(chip)
         self.programming = Routine(chip)
@@ -62,6 +62,9 @@ class Vcom:
     def reset(self) -> None:
         self._measuring.cancel()
         self.programming.cancel()
+
+    def _control_moved(self, level: int) -> None:
+        self.allow(True)
 
     def _vcom2_written(self, written: Written) -> None:
         if written["ACQ"] and not self._measuring.running:

@@ -31,7 +31,7 @@ class Sequencer:
         self._queue: list[Rail] = []
         self._window = chip.timer(self.start_rising)
         self._just_woken = chip.timer()
-        self._auto_start = chip.timer(lambda: self.power_up(by_waking=True))
+        self._auto_start = chip.timer(partial(self.power_up, by_waking=True))
         self._first_strobe = chip.timer()
         for pin, rail in RAIL_PINS.items():
             chip.pins.on_edge(pin, partial(self._pin_edge, rail))

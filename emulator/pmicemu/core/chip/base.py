@@ -82,7 +82,7 @@ class Chip(Model):
             if not self.injector.concerns_transfers:
                 bus.targets[address] = target
             elif not isinstance(bus.targets.get(address), FaultyTarget):
-                bus.targets[address] = FaultyTarget(target, self.injector, self._wiring.random)
+                bus.targets[address] = FaultyTarget(target, self.injector)
         if self.fault(BUS_STUCK.name):
             bus.held_by.add(self.name)
         else:

@@ -49,12 +49,17 @@ class Deglitch:
     """An input pin as the logic sees it: a level counts once it has held for the time in `parameter`."""
 
     def __init__(self, chip: Chip, pin: str, parameter: str, on_edge: Callable[[int], None] | None = None) -> None:
-        self.delay: Callable[[int], int] = lambda level: chip.delay(parameter)
+        self._chip = chip
+        self._parameter = parameter
+        self.delay: Callable[[int], int] = self._same_for_both_edges
         """Nanoseconds for an edge to this level. A chip replaces it if its two edges differ."""
         self._on_edge = on_edge
         self._timer = chip.timer(self._accept)
         self.level = chip.pins[pin]
         chip.pins.on_edge(pin, self._raw_edge)
+
+    def _same_for_both_edges(self, level: int) -> int:
+        return self._chip.delay(self._parameter)
 
     def _raw_edge(self, level: int) -> None:
         if level == self.level:

@@ -1,7 +1,8 @@
 """Faults that a user injects: what they are, and when they start and end."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from random import Random
+from typing import NamedTuple, Protocol
 
 from pmicemu.core.bus.messages import MAX_LENGTH
 from pmicemu.words import names, units
@@ -46,6 +47,27 @@ FLAKY_BUS = Fault("FLAKY_BUS", "This percentage of transfers get no ACK; the see
 BUS_STUCK = Fault("BUS_STUCK", "The chip holds the bus low, so transfers to every address time out.")
 BUS_FAULTS = (NACK_ADDRESS, NACK_BYTE, CORRUPT_READ, FLAKY_BUS, BUS_STUCK)
 BROWN_OUT = Fault("BROWN_OUT", "The supply drops out, and the chip starts again from reset.", lasts=1e-3)
+
+
+class Chance(Protocol):
+    """Decides what the bus faults leave to chance. A replay decides it as its capture did."""
+
+    def refuses(self, percent: int) -> bool:
+        """Whether FLAKY_BUS refuses this transfer."""
+
+    def bit_to_flip(self, byte: int) -> int:
+        """The bit of this byte, 0 to 7, that CORRUPT_READ flips."""
+
+
+class SeededChance:
+    def __init__(self, random: Random) -> None:
+        self._random = random
+
+    def refuses(self, percent: int) -> bool:
+        return self._random.randrange(100) < percent
+
+    def bit_to_flip(self, byte: int) -> int:
+        return self._random.randrange(8)
 
 
 class Injection(NamedTuple):

@@ -1,7 +1,5 @@
 """What the bus faults do to a chip's transfers."""
 
-from random import Random
-
 from pmicemu.core.bus.target import Target
 from pmicemu.core.chip.faults import BUS_STUCK, CORRUPT_READ, FLAKY_BUS, NACK_ADDRESS, NACK_BYTE, Fault
 from pmicemu.core.chip.injector import Injector
@@ -10,11 +8,10 @@ from pmicemu.core.chip.injector import Injector
 class FaultyTarget(Target):
     """Stands between the bus and a chip while a fault concerns its transfers, so that a sound bus pays nothing."""
 
-    def __init__(self, inner: Target, injector: Injector, random: Random) -> None:
+    def __init__(self, inner: Target, injector: Injector) -> None:
         self._inner = inner
         self._injector = injector
         self._active = injector.active
-        self._random = random
         self._written = 0
         self._addressed = False
 
@@ -29,13 +26,18 @@ class FaultyTarget(Target):
         if NACK_ADDRESS.name in self._active:
             return self._refuse(NACK_ADDRESS)
         percent = self._active.get(FLAKY_BUS.name)
-        if is_first and isinstance(percent, int) and self._random.randrange(100) < percent:
+        if is_first and isinstance(percent, int) and self._injector.chance.refuses(percent):
             return self._refuse(FLAKY_BUS)
         return self._inner.start(address, read)
 
+    @property
+    def refuses_next_byte(self) -> bool:
+        return self._written + 1 == self._active.get(NACK_BYTE.name)
+
     def write(self, byte: int) -> bool:
+        refused = self.refuses_next_byte
         self._written += 1
-        if self._written == self._active.get(NACK_BYTE.name):
+        if refused:
             return self._refuse(NACK_BYTE)
         return self._inner.write(byte)
 
@@ -44,7 +46,7 @@ class FaultyTarget(Target):
         if CORRUPT_READ.name not in self._active:
             return byte
         self._injector.struck.add(CORRUPT_READ.name)
-        return byte ^ (1 << self._random.randrange(8))
+        return byte ^ (1 << self._injector.chance.bit_to_flip(byte))
 
     def stop(self) -> None:
         self._addressed = False

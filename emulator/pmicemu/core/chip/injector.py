@@ -3,10 +3,10 @@
 from collections.abc import Callable, Collection
 from functools import partial
 
-from pmicemu.core.chip.faults import BUS_FAULTS, BUS_STUCK, Injection
+from pmicemu.core.chip.faults import BUS_FAULTS, BUS_STUCK, Chance, Injection, SeededChance
 from pmicemu.core.chip.model import Model, Wiring
 from pmicemu.core.chip.part import Part
-from pmicemu.core.clock import Timer
+from pmicemu.core.clock import Clock, Timer
 from pmicemu.core.events import ModeChange, Transfer
 from pmicemu.words import names, units
 from pmicemu.words.errors import UsageError, quoted
@@ -42,9 +42,9 @@ def check(model: type[Part], injection: Injection) -> Injection:
 class _Waiting:
     """A fault whose time or trigger has not come."""
 
-    def __init__(self, injection: Injection, timer: Timer) -> None:
+    def __init__(self, injection: Injection, clock: Clock, begin: "Callable[[_Waiting], None]") -> None:
         self.injection = injection
-        self.timer = timer
+        self.timer = Timer(clock, partial(begin, self))
         self.transfers_seen = 0
 
 
@@ -60,6 +60,7 @@ class Injector:
         """When the first fault started."""
         self.struck: set[str] = set()
         """The bus faults that have changed the transfer under way."""
+        self.chance: Chance = SeededChance(wiring.random)
         self._once: set[str] = set()
         self._ends: dict[str, Timer] = {}
         self._waiting: list[_Waiting] = []
@@ -81,7 +82,7 @@ class Injector:
         injection = check(type(self._chip), injection)
         if len(self._waiting) >= MAX_WAITING:
             raise UsageError(f"{MAX_WAITING} faults are already waiting to start")
-        waiting: _Waiting = _Waiting(injection, Timer(self._clock, lambda: self._begin(waiting)))
+        waiting = _Waiting(injection, self._clock, self._begin)
         self._waiting.append(waiting)
         delay = units.nanoseconds(injection.after or 0)
         if injection.at is not None:

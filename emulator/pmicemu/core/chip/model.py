@@ -1,6 +1,7 @@
 """What the author of a chip model overrides and calls."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from random import Random
 from typing import NamedTuple
 
@@ -103,12 +104,7 @@ class Model(Part):
 
     def timer(self, action: Callable[[], None] = lambda: None) -> Timer:
         """A timer that runs `action` and then `update`."""
-
-        def expire() -> None:
-            action()
-            self._update()
-
-        return Timer(self._clock, expire)
+        return Timer(self._clock, partial(self._timer_expired, action))
 
     def delay(self, parameter: str) -> int:
         """A time parameter in nanoseconds, in this board's corner."""
@@ -129,8 +125,9 @@ class Model(Part):
 
     def reset_registers(self) -> None:
         self.registers.reset(self.image.defaults)
-        if self.image.revision is not None:
-            self.registers["REVID"] = self.image.revision
+        revision = self.revision_field()
+        if revision is not None and self.image.revision is not None:
+            self.registers[revision.name] = self.image.revision
 
     def program(self, defaults: Mapping[str, int]) -> None:
         """Change non-volatile fields, at the cost of one programming cycle."""
@@ -155,6 +152,10 @@ class Model(Part):
         """Report an access that got no ACK, as a mere warning if it could be a bus scan."""
         probe = messages.is_probe(self._wiring.bus.request)
         self.report(findings.PROBE_UNANSWERED if probe else rule, reason, source)
+
+    def _timer_expired(self, action: Callable[[], None]) -> None:
+        action()
+        self._update()
 
     def _changed(self) -> None:
         self._wiring.circuit.stir()

@@ -10,7 +10,7 @@ from pmicemu.core.chip.panel import PanelPower
 from pmicemu.core.chip.pins import Pin
 from pmicemu.core.chip.settings import Setting
 from pmicemu.core.findings import Rule
-from pmicemu.core.registers.regmap import RegisterMap
+from pmicemu.core.registers.regmap import Field, RegisterMap
 
 MISSING_REGISTER = Setting("missing_register", 0, "", "What a register that does not exist reads as.", limits=(0, 255))
 
@@ -41,6 +41,11 @@ class Part:
     def check_address(cls, address: object) -> int:
         """An address that this part can have."""
         return check_address(address)
+
+    @classmethod
+    def revision_field(cls) -> Field | None:
+        """The register that names the part and its revision, if it has one. Its value comes from the image."""
+        return cls.REGISTERS.by_name.get("REVID")
 
     @classmethod
     def all_faults(cls) -> list[Fault]:

@@ -1,6 +1,7 @@
 """The register file: the pointer protocol, and the access rules of a register map."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
 from pmicemu.core import findings
 from pmicemu.core.bus.target import Target
@@ -122,7 +123,7 @@ class RegisterFile(PointerTarget):
             self._after_read[address] = missing_read
         for register in register_map:
             if register.clear_on_read:
-                self.on_read(register.name, self._clearer(register))
+                self.on_read(register.name, partial(self._clear_flags, register))
 
     def __getitem__(self, name: str) -> int:
         return self._fields[name].extract(self.values)
@@ -150,13 +151,7 @@ class RegisterFile(PointerTarget):
         """Call `hook` after each read by the host."""
         address = self._fields[register].pieces[0].address
         earlier = self._after_read[address]
-
-        def both() -> None:
-            hook()
-            if earlier is not None:
-                earlier()
-
-        self._after_read[address] = hook if earlier is None else both
+        self._after_read[address] = hook if earlier is None else partial(_call_both, hook, earlier)
 
     def reset(self, defaults: Mapping[str, int]) -> None:
         for register in self.map:
@@ -207,10 +202,12 @@ class RegisterFile(PointerTarget):
         if self.aimed and not self.read_in_order:
             self._report(findings.MISSING_READ, "")
 
-    def _clearer(self, register: Register) -> Hook:
-        def clear() -> None:
-            if self.values[register.address] & register.clear_on_read:
-                self.values[register.address] &= ~register.clear_on_read
-                self._on_change()
+    def _clear_flags(self, register: Register) -> None:
+        if self.values[register.address] & register.clear_on_read:
+            self.values[register.address] &= ~register.clear_on_read
+            self._on_change()
 
-        return clear
+
+def _call_both(first: Hook, second: Hook) -> None:
+    first()
+    second()

@@ -8,10 +8,10 @@ from pmicemu.board import Board
 from pmicemu.core.chip.settings import CORNERS
 from pmicemu.core.clock import NEVER
 from pmicemu.core.events import Event
+from pmicemu.core.snapshot import Snapshot
 from pmicemu.traces.captures.steps import Capture, End
 from pmicemu.traces.replay import feed, learning, measuring
 from pmicemu.traces.replay.diagnosis import Diagnosis
-from pmicemu.traces.replay.frozen import Frozen
 from pmicemu.traces.replay.match import Match
 from pmicemu.traces.replay.narrator import Narrator
 from pmicemu.traces.replay.outcome import Outcome
@@ -39,9 +39,9 @@ def first_window(board: Board, probes: Sequence[Probe], corner: str | None, poin
         kinds = [(corner or CORNERS[1], 0)]
     else:
         kinds = [(corner, 1), (corner, -1)] if corner else [(CORNERS[1], 0), (CORNERS[0], 1), (CORNERS[2], -1)]
-    frozen = Frozen(board)
-    twins = [Twin(frozen.thaw(), probes, *kind) for kind in kinds]
-    return Window(Frozen(Match(twins, probes, LEEWAY, pointers_known)), -LEAD_IN, [], frozenset(), Effort())
+    frozen = Snapshot(board)
+    twins = [Twin(frozen.restore(), probes, *kind) for kind in kinds]
+    return Window(Snapshot(Match(twins, probes, LEEWAY, pointers_known)), -LEAD_IN, [], frozenset(), Effort())
 
 
 class Replay:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from pmicemu.core.clock import NEVER, QUIET
 from pmicemu.core.events import Event
+from pmicemu.core.snapshot import SequenceRunning, Snapshot
 from pmicemu.traces.captures.steps import Step
-from pmicemu.traces.replay.frozen import Busy, Frozen
 from pmicemu.traces.replay.lessons import Lesson
 from pmicemu.traces.replay.match import Match
 from pmicemu.traces.replay.story import Mismatch, Story, Symptom
@@ -28,7 +28,7 @@ class Effort:
 
 
 class Window(NamedTuple):
-    frozen: Frozen[Match]
+    frozen: Snapshot[Match]
     start: int
     steps: list[Step]
     conceded: Set[Symptom]
@@ -41,13 +41,13 @@ class Window(NamedTuple):
 
     def narrowed(self, corner: str, leans: tuple[int, ...], leeway: int) -> "Window":
         """With twins in one corner alone, which nothing puts right."""
-        matches = [self.frozen.thaw() for _ in leans]
+        matches = [self.frozen.restore() for _ in leans]
         twins = [next(twin for twin in match.twins if twin.corner == corner) for match in matches]
         for twin, lean in zip(twins, leans, strict=True):
             twin.lean = lean
         matches[0].watch(twins, leeway)
         matches[0].follows = False
-        return self._replace(frozen=Frozen(matches[0]))
+        return self._replace(frozen=Snapshot(matches[0]))
 
 
 class Stretch(NamedTuple):
@@ -58,14 +58,14 @@ class Stretch(NamedTuple):
     events: list[Event]
     conceded: list[Mismatch]
     corner: str
-    frozen: Frozen[Match] | None
+    frozen: Snapshot[Match] | None
 
 
 class Playing:
     def __init__(self, window: Window, story: Story) -> None:
         self.window = window
         self.story = story
-        self.match = window.frozen.thaw()
+        self.match = window.frozen.restore()
         self.match.explained = story.explained
         self.index = 0
         self.open: list[Mismatch] = []
@@ -120,7 +120,7 @@ class Playing:
             if self.run(target, beyond).index != target:
                 break
             if not self.match.in_transfer and (target >= next_try or self._has_come_to_rest):
-                with suppress(Busy):
+                with suppress(SequenceRunning):
                     return self.take(freeze=True)
                 next_try = target + _BETWEEN_TRIES
         return None
@@ -136,8 +136,8 @@ class Playing:
         for twin in match.twins:
             twin.events = []
         try:
-            frozen = Frozen(match) if freeze else None
-        except Busy:
+            frozen = Snapshot(match) if freeze else None
+        except SequenceRunning:
             for twin, events in zip(match.twins, records, strict=True):
                 twin.events = events
             raise
