@@ -6,7 +6,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import NoReturn
 
-from pmicemu.hal.micropython import errors, installed, language
+from pmicemu.hal.micropython import errors, installed, loading
 from pmicemu.hal.micropython.core import ASSUMED_CALL_TIME
 from pmicemu.hal.micropython.devices import Devices
 from pmicemu.words.errors import UsageError, printable
@@ -42,7 +42,7 @@ def _run(script: Path, source: bytes, arguments: list[str]) -> None:
     with installed(devices, 0 if "PMICEMU_CALL_TIME" in os.environ else ASSUMED_CALL_TIME):
         module = sys.modules["__main__"] = ModuleType("__main__")
         module.__file__ = str(script)
-        language.execute(source, str(script), module)
+        loading.execute(source, str(script), module)
 
 
 def _refuse(text: str) -> NoReturn:

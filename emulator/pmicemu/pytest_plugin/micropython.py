@@ -1,7 +1,9 @@
 """A test's board as the host of the MicroPython stand-in."""
 
+from typing import NoReturn
+
 from pmicemu.attach.any_board import AnyBoard
-from pmicemu.hal.micropython.host import Edge, no_line, not_an_output
+from pmicemu.hal.micropython.host import Edge, Failure, no_line, not_an_output
 from pmicemu.words.errors import Nack
 
 _STEP = 100e-6  # seconds between looks for an edge, which is less than a scheduled handler takes to start
@@ -22,12 +24,12 @@ class BoardHost:
         edges, self._edges = self._edges, []
         return edges
 
-    def transfer(self, hertz: int, address: int, write: bytes, read: int) -> bytes | int:
+    def transfer(self, hertz: int, address: int, write: bytes, read: int) -> bytes | Failure:
         self._board.set_rate(hertz)
         try:
             return self._board.transfer(address, write, read)
         except Nack as nack:
-            return nack.byte
+            return Failure(nack.byte)
 
     def configure(self, number: int, drive: int | None, open_drain: bool, pull: int | None) -> None:
         if number >= len(self._board.lines):
@@ -40,3 +42,9 @@ class BoardHost:
 
     def level(self, number: int) -> int:
         return self._board.lines[number].read()
+
+    def is_wired(self, number: int) -> bool:
+        return self._board.lines[number].pin is not None
+
+    def stop(self, status: int) -> NoReturn:
+        raise SystemExit(status)

@@ -1,65 +1,147 @@
-"""array, bytearray and viper's pointers. On a 32-bit port a long has 4 bytes, and a value too big is cut to fit."""
+"""array and bytearray. A value that is too big is cut to fit, and a long has 4 bytes, as on a 32-bit port."""
 
 import array as arrays
 import builtins
+import operator
+from collections.abc import Iterable
 from typing import Any, Self
 
 __all__ = ["array"]
 
 _32_BIT = {"l": "i", "L": "I"}
+_BYTES = (bytes, builtins.bytearray)
+_BUFFERS = (*_BYTES, memoryview, arrays.array)
+
+
+def as_bytes(buffer: Any) -> bytes:
+    """Copy a buffer. In MicroPython a str is a buffer too, but a list or an int is not."""
+    if isinstance(buffer, str):
+        return buffer.encode()
+    return memoryview(buffer).tobytes()
+
+
+def cut(value: Any, size: int, signed: bool) -> int:
+    """Keep the lowest `size` bytes of an integer."""
+    limit: int = 256**size
+    low_bits = operator.index(value) % limit
+    if signed and low_bits >= limit // 2:
+        return low_bits - limit
+    return low_bits
 
 
 def _fit(value: Any, typecode: str, size: int) -> Any:
-    if not isinstance(value, int) or typecode in "fd":
+    if typecode in "fd":
         return value
-    return int.from_bytes((value % 256**size).to_bytes(size), signed=typecode.islower())
+    return cut(value, size, signed=typecode.islower())
+
+
+def _low_bytes(values: Iterable[Any]) -> bytes:
+    if isinstance(values, (str, *_BUFFERS)):
+        return as_bytes(values)
+    return bytes(operator.index(value) & 0xFF for value in values)
 
 
 class array(arrays.array):  # type: ignore[type-arg]
     def __new__(cls, typecode: str, values: Any = ()) -> Self:
-        return super().__new__(cls, _32_BIT.get(typecode, typecode), values)
+        self = super().__new__(cls, _32_BIT.get(typecode, typecode))
+        if isinstance(values, _BYTES):
+            self.extend(values)
+        else:
+            self.extend(list(values))
+        return self
+
+    def __getitem__(self, index: Any) -> Any:
+        item = super().__getitem__(index)
+        if isinstance(index, slice):
+            return array(self.typecode, item)
+        return item
 
     def __setitem__(self, index: Any, value: Any) -> None:
-        super().__setitem__(index, _fit(value, self.typecode, self.itemsize))
+        if not isinstance(index, slice):
+            value = _fit(value, self.typecode, self.itemsize)
+        super().__setitem__(index, value)
+
+    def __add__(self, other: Any) -> "array":
+        joined = array(self.typecode, self)
+        joined.extend(other)
+        return joined
+
+    def __iadd__(self, other: Any) -> Self:
+        self.extend(other)
+        return self
+
+    def append(self, value: Any) -> None:
+        super().append(_fit(value, self.typecode, self.itemsize))
+
+    def extend(self, values: Any) -> None:
+        """Add the values of a list, or the memory of a buffer as it is."""
+        if isinstance(values, _BUFFERS):
+            data = as_bytes(values)
+            spare = len(data) % self.itemsize
+            self.frombytes(data[: len(data) - spare])
+        else:
+            for value in values:
+                self.append(value)
 
 
 class _AnyBytearray(type):
-    """A slice or a sum is CPython's own bytearray, and has to pass for this one."""
+    """Lets CPython's own bytearray, which a test may pass in, count as the firmware's."""
 
     def __instancecheck__(cls, instance: object) -> bool:
-        return isinstance(instance, builtins.bytearray) if cls is bytearray else super().__instancecheck__(instance)
+        if cls is bytearray:
+            return isinstance(instance, builtins.bytearray)
+        return super().__instancecheck__(instance)
 
 
 class bytearray(builtins.bytearray, metaclass=_AnyBytearray):
+    def __init__(self, source: Any = 0, *encoding: str) -> None:
+        if not isinstance(source, int | str):
+            source = _low_bytes(source)
+        super().__init__(source, *encoding)
+
+    def __getitem__(self, index: Any) -> Any:
+        item = super().__getitem__(index)
+        if isinstance(index, slice):
+            return bytearray(item)
+        return item
+
     def __setitem__(self, index: Any, value: Any) -> None:
-        super().__setitem__(index, value & 0xFF if isinstance(value, int) and isinstance(index, int) else value)
+        if isinstance(index, slice):
+            super().__setitem__(index, as_bytes(value))
+        else:
+            super().__setitem__(index, operator.index(value) & 0xFF)
+
+    def __add__(self, other: Any) -> "bytearray":
+        return bytearray(as_bytes(self) + as_bytes(other))
+
+    def __iadd__(self, other: Any) -> Self:
+        self.extend(other)
+        return self
+
+    def append(self, value: Any) -> None:
+        super().append(operator.index(value) & 0xFF)
+
+    def extend(self, values: Any) -> None:
+        super().extend(_low_bytes(values))
 
 
-class ptr8:
-    _TYPECODE: Any = "B"
+class _CuttingView:
+    """Stands for a memoryview while one of its items is assigned. A memoryview cannot be subclassed."""
 
-    def __init__(self, target: Any) -> None:
-        if isinstance(target, int):
-            raise NotImplementedError(f"{type(self).__name__}({target:#x}): the processor's registers are not offered")
-        view = target._bytes if isinstance(target, ptr8) else memoryview(target).cast("B")
-        size = arrays.array(self._TYPECODE).itemsize
-        self._bytes: memoryview = view
-        self._items = view[: len(view) // size * size].cast(self._TYPECODE)
+    def __init__(self, view: memoryview) -> None:
+        self._view = view
 
-    def __getitem__(self, index: int) -> int:
-        return int(self._items[index])
+    def __getitem__(self, index: Any) -> Any:
+        return self._view[index]
 
-    def __setitem__(self, index: int, value: int) -> None:
-        self._items[index] = value % 256**self._items.itemsize
+    def __setitem__(self, index: Any, value: Any) -> None:
+        if not isinstance(index, slice):
+            value = _fit(value, self._view.format, self._view.itemsize)
+        self._view[index] = value
 
 
-class ptr16(ptr8):
-    _TYPECODE = "H"
-
-
-class ptr32(ptr8):
-    _TYPECODE = "I"
-
-
-def uint(value: int) -> int:
-    return int(value) % 2**32
+def assignable(target: Any) -> Any:
+    """Return the object that `target[index] = value` should act on, so that the value is cut to fit."""
+    if type(target) is memoryview:
+        return _CuttingView(target)
+    return target

@@ -6,8 +6,9 @@ import os
 import select
 import struct
 import time
+from typing import NoReturn
 
-from pmicemu.hal.micropython.host import Edge, no_line, not_an_output
+from pmicemu.hal.micropython.host import Edge, Failure, no_line, not_an_output
 from pmicemu.words.errors import UsageError
 
 _RDWR, _SET_RATE = 0x0707, 0x07F0  # the second is pmicemu's own
@@ -43,7 +44,7 @@ class Devices:
             seconds = 0
         return edges
 
-    def transfer(self, hertz: int, address: int, write: bytes, read: int) -> bytes | int:
+    def transfer(self, hertz: int, address: int, write: bytes, read: int) -> bytes | Failure:
         if hertz != self._rate:
             _ioctl(self._bus, _SET_RATE, hertz)
             self._rate = hertz
@@ -56,7 +57,7 @@ class Devices:
         except OSError as error:
             if error.errno not in (errno.ENXIO, errno.EREMOTEIO):
                 raise
-            return int(error.errno == errno.EREMOTEIO)  # Linux does not say which data byte it was
+            return Failure(int(error.errno == errno.EREMOTEIO))  # Linux does not say which data byte it was
         return back.raw
 
     def configure(self, number: int, drive: int | None, open_drain: bool, pull: int | None) -> None:
@@ -76,6 +77,12 @@ class Devices:
                 raise
             raise (no_line if error.errno == errno.EINVAL else not_an_output)(number) from None
         self._flags[number] = flags
+
+    def is_wired(self, number: int) -> bool:
+        return True
+
+    def stop(self, status: int) -> NoReturn:
+        raise SystemExit(status)
 
     def level(self, number: int) -> int:
         values = bytearray(_VALUES.pack(0, 1))

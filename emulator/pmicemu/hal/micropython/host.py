@@ -1,6 +1,6 @@
-"""What the stand-in needs of a board: Linux's devices under `run`, or a test's own board."""
+"""What the stand-in needs of a board: the link under `run`, or a test's own board."""
 
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, NoReturn, Protocol
 
 from pmicemu.words.errors import UsageError
 
@@ -10,19 +10,36 @@ class Edge(NamedTuple):
     rose: bool
 
 
+class Failure(NamedTuple):
+    """Why a transfer failed."""
+
+    byte: int = 0
+    """The byte that got no ACK. 0 is the address."""
+    stuck: bool = False
+    """The bus is held low, so nothing was sent."""
+
+
 class Host(Protocol):
-    def now(self) -> float: ...
+    def now(self) -> float:
+        """Return the board's time in seconds."""
 
     def wait(self, seconds: float, for_edges: bool) -> list[Edge]:
-        """Returns the edges since the last wait. With `for_edges` it may end early, and soon does after one."""
+        """Wait, and return the edges since the last wait. With `for_edges` it may end early, and does after an edge."""
 
-    def transfer(self, hertz: int, address: int, write: bytes, read: int) -> bytes | int:
-        """What was read. After a NACK, the refused byte's number instead: 0 is the address."""
+    def transfer(self, hertz: int, address: int, write: bytes, read: int) -> bytes | Failure:
+        """Write and then read, in one transfer. Return what was read."""
 
     def configure(self, number: int, drive: int | None, open_drain: bool, pull: int | None) -> None:
-        """A line that drives None is an input."""
+        """Set up a line. One that drives None is an input."""
 
-    def level(self, number: int) -> int: ...
+    def level(self, number: int) -> int:
+        """Read a line."""
+
+    def is_wired(self, number: int) -> bool:
+        """Say whether a line leads to a chip."""
+
+    def stop(self, status: int) -> NoReturn:
+        """End the firmware at once, as a reset does."""
 
 
 def no_line(number: int) -> UsageError:

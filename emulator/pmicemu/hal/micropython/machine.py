@@ -6,8 +6,25 @@ from typing import NoReturn
 from pmicemu.hal.micropython import core
 from pmicemu.hal.micropython.i2c import I2C, SoftI2C
 from pmicemu.hal.micropython.pin import Pin
+from pmicemu.hal.micropython.registers import Memory32
 
-__all__ = ["I2C", "Pin", "SoftI2C", "deepsleep", "disable_irq", "enable_irq", "freq", "idle", "reset"]
+__all__ = [
+    "DEEPSLEEP",
+    "I2C",
+    "SLEEP",
+    "Pin",
+    "SoftI2C",
+    "deepsleep",
+    "disable_irq",
+    "enable_irq",
+    "freq",
+    "idle",
+    "mem32",
+    "reset",
+]
+
+SLEEP, DEEPSLEEP = 2, 4
+mem32 = Memory32()
 
 
 def freq(hertz: int | None = None, /) -> int | None:
@@ -36,8 +53,9 @@ def enable_irq(state: bool, /) -> None:
 
 def deepsleep(milliseconds: int = 0, /) -> NoReturn:
     """What follows on the target is a new boot, so this ends the run."""
-    sys.exit(0)
+    core.running.host.stop(0)
 
 
 def reset() -> NoReturn:
-    sys.exit("pmicemu: the firmware restarted, which ends the run")
+    print("pmicemu: the firmware restarted, which ends the run", file=sys.stderr)
+    core.running.host.stop(1)

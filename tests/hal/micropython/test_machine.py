@@ -2,7 +2,6 @@
 
 import errno
 import sys
-import textwrap
 from array import array
 
 import pytest
@@ -13,30 +12,6 @@ from tests.support.tools import pmicemu, refusal
 
 PMIC, NOBODY = 0x68, 0x55
 WAKEUP, PWRUP, PWR_GOOD = 0, 1, 4
-
-
-@pytest.fixture
-def machine(pmic_micropython):
-    import machine
-
-    return machine
-
-
-@pytest.fixture
-def utime(pmic_micropython):
-    import utime
-
-    return utime
-
-
-@pytest.fixture
-def load(pmic_micropython, tmp_path, monkeypatch):
-    def as_driver(source):
-        (tmp_path / "a_driver.py").write_text(textwrap.dedent(source))
-        monkeypatch.syspath_prepend(tmp_path)
-        return __import__("a_driver")
-
-    return as_driver
 
 
 @pytest.mark.parametrize("kind", ["I2C", "SoftI2C"])
@@ -130,29 +105,125 @@ def test_a_loop_that_watches_the_clock_ends_soon_after_its_time(utime, pmic_boar
     assert 0.020 <= pmic_board.now < 0.0204
 
 
-def test_the_language(load):
-    driver = load("""
-        import time, ustruct
-        from array import array
+def test_an_error_in_a_handler_is_printed_and_the_firmware_goes_on(machine, utime, capsys):
+    machine.Pin(PWR_GOOD, machine.Pin.IN).irq(lambda pin: machine.I2C(0).readfrom(NOBODY, 1))
+    machine.Pin(PWRUP, machine.Pin.OUT).on()
+    utime.sleep_ms(100)
+    assert capsys.readouterr().out.endswith("OSError: [Errno 19] ENODEV\n")
 
-        class Driver:
-            _LIMIT = const(7)
-            def __hidden(self) -> Unknown:
-                return _LIMIT
 
-        @micropython.viper
-        def fill(words: ptr32, value: int):
-            ptr32(words)[1] = value
+@pytest.mark.parametrize("wait", ["while not seen: await asyncio.sleep(0.001)", "await flag.wait()"])
+def test_a_handler_runs_while_a_task_waits(load, wait):
+    driver = load(f"""
+        import asyncio, time
+        from machine import Pin
 
-        words, byte = array("L", bytes(8)), bytearray(1)
-        fill(words, -1)
-        words[0], byte[0] = 2**32 + 5, 0x1FF
-        cold = int.from_bytes(b"\\xf6", "big", True)
-        checks = isinstance(byte[:], bytearray), time.ticks_diff(3, 1), ustruct.calcsize("<H")
+        seen, flag = [], asyncio.ThreadSafeFlag()
+        Pin({PWR_GOOD}, Pin.IN).irq(lambda pin: (seen.append(pin), flag.set()))
+
+        async def main():
+            Pin({PWRUP}, Pin.OUT).on()
+            {wait}
+            return time.ticks_ms()
+
+        took = asyncio.run(main())
     """)
-    assert driver.Driver().__hidden() == 7
-    assert (list(driver.words), driver.byte, driver.cold) == ([5, 2**32 - 1], b"\xff", 246)
-    assert driver.checks == (True, 2, 2)
+    assert driver.took == pytest.approx(37, abs=5)
+
+
+def test_threads_sleep_at_the_same_time(load):
+    driver = load("""
+        import _thread, time
+
+        woke = []
+        def nap(milliseconds):
+            time.sleep_ms(milliseconds)
+            woke.append(time.ticks_ms())
+
+        _thread.start_new_thread(nap, (30,))
+        _thread.start_new_thread(nap, (20,))
+        nap(40)
+    """)
+    assert driver.woke == [20, 30, 40]
+
+
+def test_a_bare_irq_keeps_the_handler_and_none_removes_it(machine, utime):
+    seen = []
+    good = machine.Pin(PWR_GOOD, machine.Pin.IN)
+    good.irq(seen.append, machine.Pin.IRQ_RISING)
+    assert good.irq().trigger() == machine.Pin.IRQ_RISING
+    good.irq(trigger=machine.Pin.WAKE_LOW, wake=machine.DEEPSLEEP)
+    for _ in range(2):
+        machine.Pin(PWRUP, machine.Pin.OUT).on()
+        utime.sleep_ms(100)
+        machine.Pin(PWRUP).off()
+        utime.sleep_ms(300)
+        good.irq(None)
+    assert seen == [good]
+
+
+def test_a_held_pin_keeps_its_level(machine, pmic_board):
+    pin = machine.Pin(PWRUP, machine.Pin.OUT, value=1, drive=machine.Pin.DRIVE_0, hold=True)
+    pin.off()
+    machine.mem32[0x3FF4400C] = 1 << PWRUP
+    assert pmic_board[PMIC].pins["PWRUP"] == 1
+    pin.init(hold=False)
+    assert pmic_board[PMIC].pins["PWRUP"] == 0
+
+
+@pytest.mark.parametrize("base", [0x3FF44000, 0x60004000], ids=["ESP32", "ESP32-S3"])
+@pytest.mark.parametrize(
+    ("number", "out", "sets", "clears", "levels"),
+    [
+        pytest.param(26, 0x04, 0x08, 0x0C, 0x3C, marks=pytest.mark.pmic(lines={"PWRUP": 26})),
+        pytest.param(33, 0x10, 0x14, 0x18, 0x40, marks=pytest.mark.pmic(lines={"PWRUP": 33})),
+    ],
+)
+def test_the_gpio_registers_reach_the_pins(machine, load, pmic_board, base, number, out, sets, clears, levels):
+    poke = load("""
+        @micropython.viper
+        def poke(address: ptr32, word: int, value: int):
+            address[word] = value
+    """).poke
+    pins, bit = pmic_board[PMIC].pins, 1 << number % 32
+    machine.mem32[base + sets] = bit
+    assert pins["PWRUP"] == 0, "the pin is not an output yet"
+    machine.Pin(number, machine.Pin.OUT)
+    assert (pins["PWRUP"], machine.mem32[base + out], machine.mem32[base + levels]) == (1, bit, bit)
+    poke(base, clears // 4, ~bit)
+    assert pins["PWRUP"] == 1
+    poke(base, clears // 4, bit)
+    assert (pins["PWRUP"], machine.Pin(number).value()) == (0, 0)
+    machine.mem32[base + out] |= bit
+    assert pins["PWRUP"] == 1
+
+
+def test_port_minus_one_is_a_software_port(machine, capsys):
+    i2c = machine.I2C(-1, scl=machine.Pin(22), sda=machine.Pin(21))
+    assert (type(i2c), i2c.scan()) == (machine.SoftI2C, [PMIC])
+    assert "deprecated" in capsys.readouterr().out
+
+
+def test_a_software_port_never_runs_too_fast(machine, pmic_board):
+    machine.SoftI2C(22, 21, freq=1_000_000).writeto(PMIC, b"\0")
+    assert not pmic_board.findings
+    machine.I2C(0, freq=1_000_000).writeto(PMIC, b"\0")
+    assert [finding.rule for finding in pmic_board.findings] == ["bus-too-fast"]
+
+
+def test_a_software_port_with_a_time_out_of_zero_always_fails(machine):
+    with pytest.raises(OSError, match="ETIMEDOUT"):
+        machine.SoftI2C(22, 21, timeout=0).writeto(PMIC, b"\0")
+
+
+@pytest.mark.pmic(lines={"PWRUP": 26})
+def test_setting_the_mode_of_sda_takes_it_from_the_port(machine):
+    i2c = machine.I2C(0, scl=machine.Pin(22, machine.Pin.OUT), sda=machine.Pin(21))
+    assert i2c.scan() == [PMIC]
+    machine.Pin(21, machine.Pin.IN, machine.Pin.PULL_UP)
+    assert i2c.scan() == []
+    machine.I2C(0)
+    assert i2c.scan() == [PMIC]
 
 
 @pytest.mark.parametrize(
@@ -161,7 +232,8 @@ def test_the_language(load):
         ("from machine import ADC", ImportError, "ADC"),
         ("import framebuf", ImportError, "framebuf"),
         ("import time; time.monotonic()", AttributeError, "monotonic"),
-        ("ptr32(0x3FF44008)[0] = 1", NotImplementedError, "0x3ff44008"),
+        ("ptr32(0x3FF48000)[0] = 1", NotImplementedError, "0x3ff48000"),
+        ("import machine; machine.mem32[0x3FF44100]", NotImplementedError, "0x3ff44100"),
     ],
 )
 def test_what_is_not_offered_fails_by_name(load, source, error, named):
