@@ -1,5 +1,3 @@
-import subprocess
-import sys
 
 import pytest
 
@@ -53,21 +51,3 @@ def test_repeats_are_counted_and_a_rule_can_be_silenced():
     assert (finding.transfer, finding.source[:8], len(told)) == ("w2@0x68 0x10 0x01", "SLVSAQ8B", 1)
     board.silence("READ-ONLY-WRITE")
     assert board.findings == []
-
-
-def test_the_library_and_the_commands_import_without_unix():
-    code = """if True:
-        import os, socket, sys
-        import click, construct, pyftdi.ftdi, subprocess
-        sys.modules.update(dict.fromkeys(["fcntl", "termios", "tty", "resource", "pwd", "grp"]))
-        sys.platform = "win32"
-        del socket.AF_UNIX, os.getuid
-        import pmicemu.attach.ft232h
-        from pmicemu.cli.main import main
-        assert pmicemu.Board().transfer(0x68, b"\\x10", 1) == b"\\x65"
-        main()
-    """
-    for arguments, says in [("--help", "sweep"), ("run true", "needs Linux"), ("status", "needs Unix sockets")]:
-        result = subprocess.run([sys.executable, "-c", code, *arguments.split()], capture_output=True, text=True)
-        assert says in result.stdout + result.stderr
-        assert "Traceback" not in result.stderr

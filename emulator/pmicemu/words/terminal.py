@@ -1,7 +1,9 @@
 """Printing: colour only on a terminal, and errors as one line."""
 
 import os
+import re
 import shlex
+import sys
 from collections.abc import Iterable, Sequence
 
 import click
@@ -32,7 +34,9 @@ def one_line(error: Exception) -> str:
 
 
 def shell_line(words: Iterable[str]) -> str:
-    """A command that can be shown on a terminal and pasted back into bash."""
+    """A command that can be shown on a terminal and pasted back into bash, or on Windows into cmd."""
+    if sys.platform == "win32":
+        return " ".join(map(_quote_for_cmd, words))
 
     def quote(word: str) -> str:
         if word.isprintable():
@@ -42,6 +46,14 @@ def shell_line(words: Iterable[str]) -> str:
         )
 
     return " ".join(map(quote, words))
+
+
+def _quote_for_cmd(word: str) -> str:
+    if re.fullmatch(r"[\w@+=:./\\~-]+", word):
+        return word
+    # Backslashes are doubled only before a quote. A quote is written twice, so that cmd stays inside the quotes.
+    escaped = re.sub(r'(\\+)(?="|\Z)', r"\1\1", printable(word)).replace('"', '""')
+    return f'"{escaped}"'
 
 
 def bold(text: str) -> str:

@@ -1,9 +1,9 @@
 import json
-import socket
 
 import pytest
 
 from pmicemu import connect
+from pmicemu.attach.control.connection import open_socket
 from pmicemu.attach.control.server import ControlServer
 
 
@@ -16,9 +16,8 @@ def remote(pmic_board, socket_path):
 
 class RawClient:
     def __init__(self, path):
-        self.socket = socket.socket(socket.AF_UNIX)
+        self.socket = open_socket(str(path))
         self.socket.settimeout(30)
-        self.socket.connect(str(path))
         self.lines = self.socket.makefile("rb")
 
     def ask(self, request):

@@ -29,6 +29,7 @@ def test_the_conversation_in_the_docs(raw):
     assert [client.ask(request.encode()) for request, _ in pairs] == [json.loads(reply) for _, reply in pairs]
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="test_loopback.py has this for Windows")
 def test_only_the_owner_can_open_the_socket(remote, socket_path):
     assert stat.S_IMODE(os.stat(socket_path).st_mode) == 0o600
 

@@ -8,6 +8,7 @@ from contextlib import ExitStack
 import pytest
 
 from pmicemu.attach.control import protocol, server
+from pmicemu.attach.control.connection import open_socket
 from tests.support.tools import eventually
 
 PLACES = 8
@@ -18,8 +19,7 @@ def subscribe(served, socket_path, monkeypatch):
     monkeypatch.setattr(server, "MAX_CLIENTS", PLACES)
 
     def connect():
-        client = stack.enter_context(socket.socket(socket.AF_UNIX))
-        client.connect(str(socket_path))
+        client = stack.enter_context(open_socket(str(socket_path)))
         client.sendall(json.dumps({"op": "subscribe", "protocol": protocol.VERSION}).encode() + b"\n")
         return client
 
@@ -41,6 +41,7 @@ def test_a_burst_of_subscribers_that_leave_takes_no_places(subscribe, reads_the_
     eventually(lambda: threading.active_count() <= threads + PLACES)
 
 
+@pytest.mark.skipif(not protocol.HAS_UNIX_SOCKETS, reason="TCP cannot tell this from a client that has closed")
 def test_a_subscriber_that_has_only_stopped_writing_keeps_its_place(subscribe, served):
     client = subscribe()
     client.shutdown(socket.SHUT_WR)

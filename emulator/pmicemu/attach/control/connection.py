@@ -22,14 +22,13 @@ class Connection:
         protocol.check_private(path)
         self._path = printable(path)
         self._lock = Lock()
-        self._socket = socket.socket(socket.AF_UNIX)
         try:
-            self._socket.connect(path)
-        except OSError as error:
-            self._socket.close()
-            if isinstance(error, FileNotFoundError | ConnectionRefusedError):
-                raise NoBoard(f"no board is running at {self._path}; start one with `pmicemu serve`") from None
-            raise UsageError(f"cannot reach a board at {self._path}: {error.strerror or error}") from None
+            self._socket = open_socket(path)
+        except (FileNotFoundError, ConnectionError):
+            raise NoBoard(f"no board is running at {self._path}; start one with `pmicemu serve`") from None
+        except (OSError, UsageError) as error:
+            reason = getattr(error, "strerror", None) or error
+            raise UsageError(f"cannot reach a board at {self._path}: {reason}") from None
         self._socket.settimeout(_PATIENCE)
         self._lines = self._socket.makefile("rb")
 
@@ -67,6 +66,21 @@ class Connection:
         if not isinstance(record, dict):
             raise ValueError("not a reply")
         return record
+
+
+def open_socket(path: str) -> socket.socket:
+    """Connect to a served board. The socket is ready for requests."""
+    if not protocol.HAS_UNIX_SOCKETS:
+        from pmicemu.attach.control import loopback
+
+        return loopback.connect(path)
+    connection = socket.socket(socket.AF_UNIX)
+    try:
+        connection.connect(path)
+    except OSError:
+        connection.close()
+        raise
+    return connection
 
 
 def _error(detail: Record) -> Exception:

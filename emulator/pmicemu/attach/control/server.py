@@ -6,14 +6,14 @@ import select
 import socket
 from collections import deque
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from threading import Event as Flag
 from threading import Thread
 from typing import Self
 
-from pmicemu.attach.control import protocol
+from pmicemu.attach import unix_socket
+from pmicemu.attach.control import loopback, protocol
 from pmicemu.attach.control.operations import Operations, failure
-from pmicemu.attach.unix_socket import listening
 from pmicemu.board import Board
 from pmicemu.core.events import Event
 from pmicemu.traces.records import Record, to_record
@@ -32,8 +32,13 @@ class ControlServer:
         self._clients: dict[socket.socket, _Feed] = {}
 
     def __enter__(self) -> Self:
-        self._socket = listening(self.path, "--socket", _make_private)
-        self._listener = self._socket.__enter__()
+        self._listening = ExitStack()
+        self._token: str | None = None
+        if protocol.HAS_UNIX_SOCKETS:
+            self._listener = self._listening.enter_context(unix_socket.listening(self.path, "--socket", _make_private))
+        else:
+            _make_private(self.path)
+            self._listener, self._token = self._listening.enter_context(loopback.listening(self.path))
         self._operations = Operations(self._board)
         self._stop_reader, self._stop_writer = socket.socketpair()
         self._thread = Thread(target=self._accept, name="pmicemu-control", daemon=True)
@@ -43,7 +48,7 @@ class ControlServer:
     def __exit__(self, *_: object) -> None:
         self._stop_writer.close()
         self._thread.join()
-        self._socket.__exit__(None, None, None)
+        self._listening.close()
         for connection in list(self._clients):
             with suppress(OSError):
                 connection.shutdown(socket.SHUT_RDWR)
@@ -68,13 +73,15 @@ class ControlServer:
     def _forget_the_departed(self) -> None:
         """A client's own thread may not look for a while, and its place is wanted now."""
         for connection, feed in list(self._clients.items()):
-            if _has_gone(connection):
+            if feed.client_has_gone(connection):
                 self._clients.pop(connection, None)
                 feed.wake()
 
     def _serve(self, connection: socket.socket, feed: "_Feed") -> None:
         try:
             with suppress(OSError), connection, connection.makefile("rb") as lines:
+                if self._token and not loopback.admit(connection, lines, self._token):
+                    return
                 while not feed.started and (line := lines.readline(protocol.MAX_LINE + 1)):
                     if len(line) > protocol.MAX_LINE:
                         _send(connection, failure(UsageError("a request is at most 1 MiB")))
@@ -117,7 +124,7 @@ class _Feed:
         while True:
             self._more.wait(1)
             self._more.clear()
-            if not self._backlog and _has_gone(connection):
+            if not self._backlog and self.client_has_gone(connection):
                 return
             while self._backlog:
                 number, event = self._backlog.popleft()
@@ -126,14 +133,20 @@ class _Feed:
                 _send(connection, to_record(event))
                 expected = number + 1
 
-
-def _has_gone(connection: socket.socket) -> bool:
-    """A peer that has only finished writing is still there to read."""
-    try:
-        connection.send(b"", socket.MSG_DONTWAIT)
-    except OSError as error:
-        return not isinstance(error, BlockingIOError)
-    return False
+    def client_has_gone(self, connection: socket.socket) -> bool:
+        try:
+            if protocol.HAS_UNIX_SOCKETS:
+                # This fails only if the client has closed. One that has just finished writing is still there to read.
+                connection.send(b"", socket.MSG_DONTWAIT)
+                return False
+            # TCP shows only that the client has finished writing. Until it subscribes, its own thread sees that.
+            if not self.started or not select.select([connection], [], [], 0)[0]:
+                return False
+            return connection.recv(1, socket.MSG_PEEK) == b""
+        except BlockingIOError:
+            return False
+        except (OSError, ValueError):  # select raises ValueError for a closed socket
+            return True
 
 
 def _send(connection: socket.socket, record: Record) -> None:

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 
 import click
 
-from pmicemu.attach.control import protocol
 from pmicemu.attach.control.connection import NoBoard
 from pmicemu.cli.shared import reporting
 from pmicemu.cli.shared.options import board_options, socket_option, trace_option, verbose_option
@@ -42,7 +41,7 @@ def shell(board: BoardOptions, socket: str | None, traces: tuple[str, ...], verb
     """
     with ExitStack() as stack:
         try:
-            session = Session(stack, board, protocol.SUPPORTED and not board.arguments(), socket)
+            session = Session(stack, board, not board.arguments(), socket)
         except NoBoard:
             if socket:
                 raise

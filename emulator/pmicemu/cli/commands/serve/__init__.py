@@ -1,6 +1,7 @@
 """pmicemu serve"""
 
 import signal
+import sys
 from contextlib import ExitStack, suppress
 from queue import Empty
 from typing import Any
@@ -15,6 +16,7 @@ from pmicemu.core import describe
 from pmicemu.core.events import Finding
 from pmicemu.scenario.board_options import BoardOptions
 from pmicemu.words.errors import printable
+from pmicemu.words.terminal import shell_line
 
 ROUTES = (ft232h, kernel, virtio)
 """What `serve` can open. Each module has OPTIONS, and `start`, which acts on them."""
@@ -44,7 +46,7 @@ def serve(
     served = ft232h.without_auto(board).build(silence)
     with ExitStack() as stack:
         service = Service(served, board, stack)
-        for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
             # Leave SIGHUP alone under nohup.
             if hasattr(signal, name) and (name != "SIGHUP" or signal.getsignal(signal.SIGHUP) != signal.SIG_IGN):
                 signal.signal(getattr(signal, name), lambda *_: service.endings.put(None))
@@ -68,16 +70,16 @@ serve.params += [option for route in ROUTES for option in route.OPTIONS]
 
 def _listen(service: Service, socket: str | None) -> str:
     """Start the control socket, and say how to reach it."""
-    import shlex
-
     from pmicemu.attach.control import protocol
     from pmicemu.attach.control.server import ControlServer
 
-    if not protocol.SUPPORTED and socket is None:
-        return ", with no control socket: this system has no Unix sockets"
     path = service.stack.enter_context(ControlServer(service.board, protocol.socket_path(socket))).path
-    export = f"export {protocol.SOCKET_VARIABLE}={printable(shlex.quote(path))}; " if socket else ""
-    return f" on {printable(path)}\nReach it with: {export}pmicemu status (or shell, watch, run --connect -- COMMAND)"
+    command = "pmicemu status"
+    if socket and sys.platform == "win32":  # where each shell sets a variable in its own way
+        command += f" --socket {shell_line([path])}"
+    elif socket:
+        command = f"export {protocol.SOCKET_VARIABLE}={shell_line([path])}; {command}"
+    return f" on {printable(path)}\nReach it with: {command} (or shell, watch, run --connect -- COMMAND)"
 
 
 def _wait(service: Service) -> str | None:

@@ -1,10 +1,8 @@
 """pmicemu watch"""
 
 import os
-import select
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
 import click
 
@@ -27,6 +25,7 @@ def watch(chip: str | None, socket: str | None) -> None:
     from rich.live import Live
 
     from pmicemu.attach.control.client import connect
+    from pmicemu.cli.commands.watch import keyboard
     from pmicemu.cli.commands.watch.view import View
 
     with connect(socket) as board:
@@ -34,33 +33,16 @@ def watch(chip: str | None, socket: str | None) -> None:
         if not sys.stdout.isatty():
             raise UsageError("watch needs a terminal; in a script, use `pmicemu status --json`")
         console = Console()
-        with _single_keys(), Live(console=console, screen=True, auto_refresh=False) as live:
+        with (
+            keyboard.single_keys(),
+            suppress(KeyboardInterrupt),
+            Live(console=console, screen=True, auto_refresh=False) as live,
+        ):
             while True:
                 columns, lines = os.get_terminal_size()  # rich would believe a stale $COLUMNS
                 console.size = (columns or 80, lines or 24)
                 live.update(view.frame(*console.size), refresh=True)
-                keys = _keys_within(_FRAME)
+                keys = keyboard.keys_within(_FRAME)
                 if b"q" in keys.lower():
                     return
                 view.first += keys.count(b"\t")
-
-
-@contextmanager
-def _single_keys() -> Iterator[None]:
-    import termios
-    import tty
-
-    before = termios.tcgetattr(sys.stdin) if sys.stdin.isatty() else None
-    try:
-        if before:
-            tty.setcbreak(sys.stdin)
-        with suppress(KeyboardInterrupt):
-            yield
-    finally:
-        if before:
-            termios.tcsetattr(sys.stdin, termios.TCSAFLUSH, before)
-
-
-def _keys_within(seconds: float) -> bytes:
-    ready, _, _ = select.select([sys.stdin] if sys.stdin.isatty() else [], [], [], seconds)
-    return (os.read(sys.stdin.fileno(), 64) or b"q") if ready else b""
