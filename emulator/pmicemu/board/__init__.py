@@ -16,6 +16,7 @@ from pmicemu.core.bus.messages import MAX_LENGTH, Message, check, write_then_rea
 from pmicemu.core.chip.base import Chip
 from pmicemu.core.chip.circuit import Circuit
 from pmicemu.core.chip.model import Wiring
+from pmicemu.core.chip.power_cycles import PowerCycle, summarise
 from pmicemu.core.chip.selection import Selection
 from pmicemu.core.chip.settings import CORNERS
 from pmicemu.core.clock import Clock
@@ -86,6 +87,7 @@ class Board(Selection[Chip]):
         self.clock.restart()
         for chip in self.chips:
             chip.meter.restart()
+            chip.panel_log.restart()
         self._wires.start()
         self._findings.clear()
         self.clock.live = live
@@ -147,6 +149,14 @@ class Board(Selection[Chip]):
         """What the host did against the datasheet."""
         with self.clock.hold:
             return self._findings.listed()
+
+    @property
+    def power_cycles(self) -> list[PowerCycle]:
+        """What the panel got: each time from the first rail on to the last rail off, the earliest first."""
+        with self.clock.hold:
+            now = self.clock.now
+            cycles = [summarise(chip.name, spans) for chip in self.chips for spans in chip.panel_log.cycles(now)]
+        return sorted(cycles, key=lambda cycle: cycle.start)
 
     def silence(self, *rules: str) -> None:
         """Leave these rules out of `findings`."""

@@ -16,6 +16,7 @@ from pmicemu.chips.epaper.thermistor import Thermistor
 from pmicemu.chips.epaper.waking import Waking
 from pmicemu.core.chip.base import Chip
 from pmicemu.core.chip.blocks import Routine
+from pmicemu.core.chip.panel import PanelPower, PanelState
 from pmicemu.core.registers.file import Written
 
 
@@ -77,6 +78,10 @@ class EPaperChip(Chip, ABC):
     def powering_up(self) -> bool:
         """Whether a sequenced power-up is running or waiting its turn."""
 
+    @property
+    @abstractmethod
+    def powering_down(self) -> bool: ...
+
     @abstractmethod
     def temperature_measured(self, degrees: int) -> None: ...
 
@@ -87,6 +92,10 @@ class EPaperChip(Chip, ABC):
     @abstractmethod
     def publish(self) -> None:
         """Show the family's own state in registers and outputs."""
+
+    @abstractmethod
+    def vcom_state(self) -> PanelState:
+        """The fields of the panel's state that describe VCOM."""
 
     def reset_state(self) -> None:
         """Forget all that SLEEP forgets."""
@@ -167,6 +176,19 @@ class EPaperChip(Chip, ABC):
         self._lockout.update(running=self.powering_up or (self.rails["VB"].wanted and not self.sequence.running))
         self._publish_status()
         self.supply_current = self._draw()
+
+    def panel_state(self, panel: PanelPower) -> PanelState:
+        # Not from the outputs: with a capacitor, a rail keeps its voltage long after it is switched off.
+        rails = self.rails.panel
+        return self.vcom_state()._replace(
+            rails={rail.name: self.nominal(rail.name) for rail in rails if rail.on},
+            full_power=not self._tripped and not self.powering_down and all(rail.good for rail in rails),
+            logic_on=bool(self.registers[self.V3P3_ENABLE]),
+            failing=self._tripped or not self._supply.present or self._any_rail_failed(),
+        )
+
+    def _any_rail_failed(self) -> bool:
+        return any(rail.undervoltage for rail in self.rails)
 
     def refused(self) -> None:
         if self._supply.present:

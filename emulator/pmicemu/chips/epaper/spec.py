@@ -2,6 +2,7 @@
 
 from pmicemu.chips.epaper.rails import CONVERTERS, PANEL_RAILS
 from pmicemu.core.chip.faults import BROWN_OUT, Fault
+from pmicemu.core.chip.panel import PanelPower
 from pmicemu.core.chip.pins import Pin
 from pmicemu.core.chip.settings import OSCILLATOR, Setting
 
@@ -73,3 +74,15 @@ FAULTS = (
     Fault("NTC_SHORT", "The thermistor is shorted, and reads 85 °C."),
     BROWN_OUT._replace(sweep_mode="ACTIVE"),
 )
+
+PANEL_POWER = PanelPower(
+    rails={"VNEG": -15, "VEE": -20, "VPOS": 15, "VDDH": 22},
+    may_decline=("NTC_OPEN", "NTC_SHORT"),
+    within_spec=("SLOW_RAIL",),
+    failures=(*(f"{name}_UV" for name in (*CONVERTERS, *PANEL_RAILS)), "UVLO for 5ms", "TSD", "BROWN_OUT"),
+    vcom="VCOM",
+    logic_supply="V3P3",
+    wake_pin="WAKEUP",
+    temperature="temperature",
+)
+"""Each family adds its enabling pins."""

@@ -12,6 +12,7 @@ from pmicemu.chips.tps65185.sequencer import Sequencer
 from pmicemu.chips.tps65185.thresholds import Thresholds
 from pmicemu.chips.tps65185.vcom import Vcom
 from pmicemu.core.chip.blocks import Deglitch
+from pmicemu.core.chip.panel import PanelState
 from pmicemu.core.registers.file import Written
 
 _FIXED_VOLTS = {"VN": -16.0, "VB": 16.0, "VEE": -20.0, "VDDH": 22.0}
@@ -31,6 +32,7 @@ class TPS65185(EPaperChip):
     MEASURABLE = spec.MEASURABLE
     FAULTS = spec.FAULTS
     RULES = rules.SLVSAQ8B
+    PANEL_POWER = shared.PANEL_POWER._replace(enable_pins=("WAKEUP", "PWRUP"))
 
     INTERRUPT_MASKS = {"INT1": "INT_EN1", "INT2": "INT_EN2"}
     THERMISTOR_CONTROL = "TMST1"
@@ -98,6 +100,10 @@ class TPS65185(EPaperChip):
     def powering_up(self) -> bool:
         return self._sequencer.going_up
 
+    @property
+    def powering_down(self) -> bool:
+        return self._sequencer.going_down
+
     def sequence_down(self) -> None:
         self._sequencer.power_down()
 
@@ -125,6 +131,9 @@ class TPS65185(EPaperChip):
         super().reset_state()
         self._thresholds.reset()
         self._vcom.reset()
+
+    def vcom_state(self) -> PanelState:
+        return self._vcom.state
 
     def publish(self) -> None:
         for rail in self.rails.panel:

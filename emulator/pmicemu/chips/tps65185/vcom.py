@@ -4,6 +4,7 @@ from pmicemu.chips.epaper.chip import EPaperChip
 from pmicemu.chips.tps65185 import rules
 from pmicemu.chips.tps65185.sequencer import Sequencer
 from pmicemu.core.chip.blocks import Deglitch, Routine, Steps
+from pmicemu.core.chip.panel import PanelState
 from pmicemu.core.registers.file import Written
 
 _LOWEST_ALLOWED, _HIGHEST_ALLOWED = -5.5, 1  # volts, 7.5
@@ -37,6 +38,12 @@ class Vcom:
         if self._registers["HiZ"]:
             return self._chip.env["kickback"] if self._panel_is_powered else 0
         return self._registers.number("VCOM") if self.on else 0
+
+    @property
+    def state(self) -> PanelState:
+        if self._registers["HiZ"]:
+            return PanelState(vcom_floats=True, measures_vcom=self._measuring.running)
+        return PanelState(vcom=self.volts if self.on else None)
 
     @property
     def out_of_range(self) -> bool:

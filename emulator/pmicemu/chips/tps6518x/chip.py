@@ -11,6 +11,7 @@ from pmicemu.chips.tps6518x import registers, rules, spec
 from pmicemu.chips.tps6518x.sequencer import Sequencer
 from pmicemu.chips.tps6518x.thresholds import Thresholds
 from pmicemu.chips.tps6518x.vcom import Vcom
+from pmicemu.core.chip.panel import PanelState
 from pmicemu.core.findings import OUTSIDE_RATING
 from pmicemu.core.registers.file import Written
 
@@ -29,6 +30,7 @@ class TPS65180(EPaperChip):
     MEASURABLE = shared.MEASURABLE
     FAULTS = shared.FAULTS
     RULES = rules.TPS65180_RULES
+    PANEL_POWER = shared.PANEL_POWER._replace(enable_pins=("WAKEUP", *spec.RAIL_PINS))
 
     INTERRUPT_MASKS = {"INT_STATUS1": "INT_ENABLE1", "INT_STATUS2": "INT_ENABLE2"}
     THERMISTOR_CONTROL = "TMST_CONFIG"
@@ -92,6 +94,10 @@ class TPS65180(EPaperChip):
     def powering_up(self) -> bool:
         return self._sequencer.going_up
 
+    @property
+    def powering_down(self) -> bool:
+        return self._sequencer.going_down
+
     def sequence_down(self) -> None:
         self._sequencer.power_down()
 
@@ -127,6 +133,12 @@ class TPS65180(EPaperChip):
         self.registers["STANDBY"] &= self._sequencer.going_down
         self._vpos_was_enabled = self.registers["VPOS_EN"]
         self._vcom.publish(on=self._sequencer.vcom_wanted and self.rails["VB"].good)
+
+    def vcom_state(self) -> PanelState:
+        return PanelState(vcom=self._vcom.on_panel)
+
+    def _any_rail_failed(self) -> bool:
+        return bool(self._failed)  # a rail that fails is shut down at once, and so is no longer under its voltage
 
     def _sequence_written(self, written: Written) -> None:
         if written.changed and self.sequence.running:

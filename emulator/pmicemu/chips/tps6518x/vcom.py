@@ -13,6 +13,8 @@ class Vcom:
         self._registers = chip.registers
         self._panel_load = Load(chip, "VCOM", chip.current_limit, "VCOM_PANEL")
         self._ignored_writes = 0
+        self.on_panel: float | None = None
+        """The voltage that the switch passes to the panel, or None."""
         chip.registers.on_write("VN_ADJUST", self._source_written)
         chip.registers.on_write("VCOM_ADJUST", self._value_written)
 
@@ -26,7 +28,8 @@ class Vcom:
             chip.report(OUTSIDE_RATING, "VCOM_XADJ is outside its rated -0.3 V to -2.5 V")
         if connected:
             self._ignored_writes = 0
-        chip.late_vcom.follow(volts if connected else None)
+        self.on_panel = volts if connected else None
+        chip.late_vcom.follow(self.on_panel)
         chip.vcom_load.follow(volts, on, discharging=False)
         self._panel_load.follow(volts, connected, discharging=False)
 

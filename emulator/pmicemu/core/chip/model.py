@@ -13,8 +13,10 @@ from pmicemu.core.chip.circuit import Circuit
 from pmicemu.core.chip.image import Image
 from pmicemu.core.chip.meter import Meter
 from pmicemu.core.chip.outputs import Outputs
+from pmicemu.core.chip.panel import PanelPower, PanelState, state_from_outputs
 from pmicemu.core.chip.part import MISSING_REGISTER, Part
 from pmicemu.core.chip.pins import Pins
+from pmicemu.core.chip.power_cycles import PanelLog
 from pmicemu.core.chip.settings import CORNERS, OSCILLATOR, Settings, Spread
 from pmicemu.core.clock import QUIET, Clock, Timer
 from pmicemu.core.events import EventStream, Finding, ModeChange
@@ -60,6 +62,7 @@ class Model(Part):
         self.registers = RegisterFile(self.REGISTERS, self.report, self.refused, self._changed)
         self.targets: dict[int, Target] = {self.address: self.registers}
         self.meter = Meter(wiring.clock)
+        self.panel_log = PanelLog()
         self._faults: dict[str, object] = {}
         for option, value in image.options.items():
             self.params[option] = value
@@ -95,6 +98,11 @@ class Model(Part):
 
     def finish(self) -> None:
         """The host has gone: report what it left behind."""
+
+    def panel_state(self, panel: PanelPower) -> PanelState:
+        """What the panel gets now, for a part that declares PANEL_POWER."""
+        has_fault = any(self.fault(fault.name) for fault in self.FAULTS)
+        return state_from_outputs(panel, self.outputs, has_fault)
 
     # To call.
 
@@ -163,7 +171,12 @@ class Model(Part):
 
     def _update(self) -> None:
         if self._started:
-            self._wiring.circuit.run(self.update)
+            self._wiring.circuit.run(self._update_and_log)
+
+    def _update_and_log(self) -> None:
+        self.update()
+        if self.PANEL_POWER is not None:
+            self.panel_log.note(self._clock.now, self.panel_state(self.PANEL_POWER))
 
     def _params_changed(self) -> None:
         self.registers.fill_missing(int(self.params.get(MISSING_REGISTER.name, 0)))

@@ -13,6 +13,8 @@ class PanelPower(NamedTuple):
     """The inputs with which a host controls them."""
     may_decline: Sequence[str] = ()
     """The faults under which a driver is right not to power the panel."""
+    within_spec: Sequence[str] = ()
+    """The faults that leave the chip within its datasheet, so that a driver has to work under them."""
     failures: Sequence[str] = ()
     """The faults that `check` starts at full power, as `pmicemu fault` takes them: "UVLO for 5ms", say."""
     vcom: str | None = None
@@ -26,25 +28,28 @@ class PanelPower(NamedTuple):
 
 
 class PanelState(NamedTuple):
-    rails_on: frozenset[str] = frozenset()
-    """The rails that are switched on. One that is off may still hold a charge."""
+    rails: Mapping[str, float] = {}
+    """The rails that are switched on, each with the voltage that it is set to. One that is off may hold a charge."""
     full_power: bool = False
-    """Every rail is up."""
+    """Every rail is up, and the host has not asked for a power-down."""
     vcom: float | None = None
     """The voltage to which VCOM is driven, or None."""
     vcom_floats: bool = False
-    """VCOM's driver has let go of it, and does not hold it at 0 V either."""
+    """VCOM's amplifier has let go of it, and does not hold it at 0 V either."""
+    measures_vcom: bool = False
+    """The chip is measuring the panel, for which VCOM has to float."""
     logic_on: bool = False
     failing: bool = False
-    """A fault, and not the host, is keeping the rails from full power."""
+    """A fault, and not the host, is what would keep the rails from full power."""
 
 
-def state_from_outputs(panel: PanelPower, outputs: Mapping[str, float]) -> PanelState:
-    """The state of a part whose outputs are at 0 V whenever they are off."""
+def state_from_outputs(panel: PanelPower, outputs: Mapping[str, float], has_fault: bool) -> PanelState:
+    """Work out the state of a part whose outputs are at 0 V whenever they are off."""
     vcom = outputs[panel.vcom] if panel.vcom else 0
     return PanelState(
-        rails_on=frozenset(rail for rail in panel.rails if outputs[rail]),
+        rails={rail: outputs[rail] for rail in panel.rails if outputs[rail]},
         full_power=all(outputs[rail] / usual >= 0.9 for rail, usual in panel.rails.items()),
         vcom=vcom or None,
         logic_on=bool(panel.logic_supply and outputs[panel.logic_supply]),
+        failing=has_fault,
     )
