@@ -73,8 +73,8 @@ def attached(
         charge = None if call_time is None else units.nanoseconds(call_time)
         supervisor = Supervisor(board, overlay, variables, clock, virtual_time, charge)
         stack.callback(supervisor.close)
-        i2c_dev.install(overlay, board, bus)
-        host = gpio.Host(clock, supervisor.read_clock)
+        i2c_dev.install(overlay, board, supervisor.adapter, bus)
+        host = gpio.Host(clock, supervisor.waits.read_clock, supervisor.activity)
         stack.enter_context(gpio.installed(overlay, supervisor.files, board, gpiochip, host))
         if isinstance(board, Board):
             stack.enter_context(ControlServer(board, socket))

@@ -10,6 +10,9 @@ from pmicemu.words.errors import UsageError
 AT_FDCWD = -100
 AT_SYMLINK_NOFOLLOW = 0x100
 AT_EMPTY_PATH = 0x1000
+CLONE_THREAD = 0x10000
+# A Python that was built on old headers, such as conda-forge's, lacks these, and `os.pidfd_open` too.
+F_OFD_GETLK, F_OFD_SETLK, F_OFD_SETLKW = 36, 37, 38
 
 # The number of each call on x86-64 and on AArch64, which has only the *at forms.
 _NUMBERS = {
@@ -64,6 +67,7 @@ _NUMBERS = {
     "arch_prctl": (158, None),
     "time": (201, None),
     "futex": (202, 98),
+    "restart_syscall": (219, 128),
     "sched_getaffinity": (204, 123),
     "set_tid_address": (218, 96),
     "timer_create": (222, 107),
@@ -85,6 +89,11 @@ _NUMBERS = {
     "rt_tgsigqueueinfo": (297, 240),
     "clone3": (435, 435),
     "epoll_pwait2": (441, 441),
+    # To say what a command waits for.
+    "pause": (34, None),
+    "wait4": (61, 260),
+    "rt_sigsuspend": (130, 133),
+    "waitid": (247, 95),
 }
 
 

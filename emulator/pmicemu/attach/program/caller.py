@@ -12,7 +12,7 @@ from fcntl import ioctl
 from pathlib import Path
 from typing import Any
 
-from pmicemu.attach.program.seccomp import LIBC, failure, last_error
+from pmicemu.attach.program.seccomp import LIBC, failure, last_error, syscall
 from pmicemu.words.errors import Nack, UsageError
 
 Handler = Callable[..., int | None]
@@ -24,7 +24,7 @@ UNREADABLE = "its memory cannot be read (it lacks read permission, or is not dum
 
 _RECEIVE, _SEND, _ADD_FD, _SET_FLAGS = 0xC0502100, 0xC0182101, 0x40182103, 0x40082104
 _IS_WAITING = 0x40082102
-_PIDFD_GETFD, _PIDFD_THREAD = 438, os.O_EXCL  # the same on every processor
+_PIDFD_OPEN, _PIDFD_GETFD, _PIDFD_THREAD = 434, 438, os.O_EXCL  # the same on every processor
 _ERESTARTSYS = 512
 _SYNC_WAKE_UP = 1
 _CONTINUE = 1
@@ -50,6 +50,15 @@ def target_of(pid: int, fd: int) -> str | None:
         return os.readlink(f"/proc/{pid}/fd/{fd}")
     except OSError:
         return None
+
+
+def failing(number: int) -> Handler:
+    """Make a handler that fails with this errno."""
+
+    def fail() -> int:
+        raise failure(number)
+
+    return fail
 
 
 def restart() -> int:
@@ -97,12 +106,13 @@ class Caller:
         return number, arguments
 
     def respond(self, handler: Handler, arguments: Sequence[int]) -> None:
+        """Answer the current call by `handler`. An error that is no errno of the call is raised."""
         try:
             result = handler(*arguments)
             if not self._id:
                 return
             response = _RESPONSE.pack(self._id, result or 0, 0, result is None and _CONTINUE)
-        except Exception as error:
+        except (OSError, UsageError) as error:
             number = self._errno(error)
             shut_out = number == errno.EFAULT and self.is_unreadable()
             response = _RESPONSE.pack(self._id, 0, *((0, _CONTINUE) if shut_out else (-number, 0)))
@@ -111,14 +121,13 @@ class Caller:
         except FileNotFoundError:
             pass  # it was killed meanwhile
 
-    def _errno(self, error: Exception) -> int:
+    def _errno(self, error: OSError | UsageError) -> int:
         if isinstance(error, Nack):
             self.unanswered.add(error.address)
             return errno.EREMOTEIO if error.byte else errno.ENXIO
         if isinstance(error, OSError):
             return error.errno or errno.EIO
-        # A served board has gone, or a chip model is at fault.
-        _log.error("pmicemu: %s", error, exc_info=not isinstance(error, UsageError))
+        _log.error("pmicemu: %s", error)  # a served board has gone
         return errno.ENODEV
 
     def defer(self) -> Call:
@@ -137,7 +146,10 @@ class Caller:
         return True
 
     def close(self) -> None:
-        os.close(self._listener)
+        """Stop listening. Each call that the filter stops then fails with ENOSYS."""
+        if self._listener >= 0:
+            os.close(self._listener)
+            self._listener = -1
 
     @property
     def process(self) -> int:
@@ -191,13 +203,13 @@ class Caller:
     def borrow(self, fd: int) -> Iterator[int]:
         """A copy of one of its descriptors. A container may forbid this."""
         try:
-            owner = os.pidfd_open(self.pid, _PIDFD_THREAD)
+            owner = syscall(_PIDFD_OPEN, self.pid, _PIDFD_THREAD)
         except OSError:  # before Linux 6.9
-            owner = os.pidfd_open(self.process)
-        copy = LIBC.syscall(*map(ctypes.c_long, (_PIDFD_GETFD, owner, fd, 0)))
-        os.close(owner)
-        if copy < 0:
-            raise last_error()
+            owner = syscall(_PIDFD_OPEN, self.process, 0)
+        try:
+            copy = syscall(_PIDFD_GETFD, owner, fd, 0)
+        finally:
+            os.close(owner)
         try:
             yield copy
         finally:

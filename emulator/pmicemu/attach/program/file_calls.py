@@ -4,6 +4,7 @@ import errno
 import fcntl
 import os
 import struct
+from collections.abc import Callable
 
 from pmicemu.attach.program.abi import c_int
 from pmicemu.attach.program.caller import Caller, Handler
@@ -11,13 +12,23 @@ from pmicemu.attach.program.locks import Locks
 from pmicemu.attach.program.open_files import OpenFile, OpenFiles
 from pmicemu.attach.program.seccomp import LOCK_COMMANDS, failure, require
 from pmicemu.core.clock import Clock
+from pmicemu.words.errors import BusStuck
 
 _IOVEC = struct.Struct("QQ")
 _IOV_MAX = 1024
 
 
 class FileCalls:
-    def __init__(self, caller: Caller, files: OpenFiles, locks: Locks, clock: Clock, call_time: int) -> None:
+    def __init__(
+        self,
+        caller: Caller,
+        files: OpenFiles,
+        locks: Locks,
+        clock: Clock,
+        call_time: int,
+        on_stuck_bus: Callable[[], None],
+    ) -> None:
+        self._on_stuck_bus = on_stuck_bus
         self._caller = caller
         self._files = files
         self._locks = locks
@@ -26,7 +37,7 @@ class FileCalls:
 
     def transfers(self) -> dict[str, Handler]:
         """The calls that use the bus or a pin."""
-        return {
+        handlers: dict[str, Handler] = {
             "read": self._read,
             "write": self._write,
             "ioctl": self._ioctl,
@@ -35,6 +46,7 @@ class FileCalls:
             "readv": lambda *rest: self._each(self._read, *rest),
             "writev": lambda *rest: self._each(self._write, *rest),
         }
+        return {name: self._timing_out(handler) for name, handler in handlers.items()}
 
     def handlers(self) -> dict[str, Handler]:
         return {
@@ -46,6 +58,18 @@ class FileCalls:
             "flock": self._locks.flock,
             "epoll_ctl": self._watch,
         }
+
+    def _timing_out(self, handler: Handler) -> Handler:
+        """Make a call on a stuck bus fail only after the adapter's time-out."""
+
+        def timing_out(*arguments: int) -> int | None:
+            try:
+                return handler(*arguments)
+            except BusStuck:
+                self._on_stuck_bus()
+                return None
+
+        return timing_out
 
     def _ioctl(self, fd: int, request: int, argument: int, *_: int) -> int | None:
         file = self._use(fd)

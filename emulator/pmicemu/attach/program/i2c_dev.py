@@ -4,6 +4,7 @@ import errno
 import os
 import struct
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from pmicemu.attach.program.caller import Caller
@@ -24,6 +25,7 @@ _SET_RATE = 0x07F0
 """Ours alone, for the firmware stand-ins: on Linux no program chooses the bus clock. The argument is in hertz."""
 _M_RD, _M_TEN, _M_RECV_LEN = 0x0001, 0x0010, 0x0400
 _INT_MAX = 2**31 - 1
+_TIMEOUT_UNIT = 10_000_000  # nanoseconds
 _SMBUS_REQUEST = struct.Struct("BBIQ")
 _RDWR_REQUEST = struct.Struct("QI4x")
 _MESSAGE = struct.Struct("HHHQ")
@@ -32,8 +34,16 @@ _QUICK, _BYTE, _BYTE_DATA, _WORD_DATA, _PROC_CALL = range(5)
 _BLOCK_DATA, _I2C_BLOCK_BROKEN, _BLOCK_PROC_CALL, _I2C_BLOCK_DATA = range(5, 9)
 
 
-def install(overlay: Overlay, board: "AnyBoard", number: int) -> None:
-    device = Device(_MAJOR, number, lambda: I2cDev(board))
+@dataclass
+class Adapter:
+    """What all open files of the bus share."""
+
+    timeout: int = 10**9
+    """The nanoseconds after which a transfer on a stuck bus fails. Linux's default is 1 s."""
+
+
+def install(overlay: Overlay, board: "AnyBoard", adapter: Adapter, number: int) -> None:
+    device = Device(_MAJOR, number, lambda: I2cDev(board, adapter))
     overlay.add_device(f"/dev/i2c-{number}", device)
     if os.path.isdir("/dev/i2c"):  # i2c-tools looks there first
         overlay.add_device(f"/dev/i2c/{number}", device)
@@ -45,8 +55,9 @@ def install(overlay: Overlay, board: "AnyBoard", number: int) -> None:
 class I2cDev(OpenFile):
     carries_events = False
 
-    def __init__(self, board: "AnyBoard") -> None:
+    def __init__(self, board: "AnyBoard", adapter: Adapter) -> None:
         super().__init__()
+        self._adapter = adapter
         self._board = board
         self._address = 0
         self._ten_bit = False
@@ -85,8 +96,11 @@ class I2cDev(OpenFile):
         elif request == _SET_RATE:
             require(SLOWEST <= argument <= FASTEST)
             self._board.set_rate(argument)
-        elif request in (_RETRIES, _TIMEOUT):  # nobody here loses arbitration or stretches the clock
-            require(argument <= _INT_MAX // (10 if request == _TIMEOUT else 1))
+        elif request == _RETRIES:  # nobody here loses arbitration
+            require(argument <= _INT_MAX)
+        elif request == _TIMEOUT:
+            require(argument <= _INT_MAX // 10)
+            self._adapter.timeout = argument * _TIMEOUT_UNIT
         else:
             raise failure(errno.ENOTTY)
         return 0

@@ -1,35 +1,41 @@
 """Standing between a command and its parent: signals go down, the exit status goes up, nothing is left behind."""
 
+import ctypes
 import os
 import resource
 import signal
 import subprocess
 import time
 from collections.abc import Iterator, Set
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import NamedTuple
 
 from pmicemu.attach.program import family
 from pmicemu.attach.program.seccomp import prctl
 
-_PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER = 1, 36
+_PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER, _PR_GET_CHILD_SUBREAPER = 1, 36, 37
 _SI_KERNEL = 0x80
 _FROM_KEYBOARD = {signal.SIGINT, signal.SIGQUIT}
 STOPPING = {*_FROM_KEYBOARD, signal.SIGHUP, signal.SIGTERM, signal.SIGUSR1, signal.SIGUSR2}
 _WAITED_FOR = {*STOPPING, signal.SIGCHLD}
+_CHILD_POLL = 0.05  # seconds; a thread that began before `holding_signals` may take a SIGCHLD from us
 GRACE = 1.0  # seconds from SIGTERM to SIGKILL
 
 
 @contextmanager
 def holding_signals() -> Iterator[Set[int]]:
-    """Keep signals for `wait`. Enter it before any thread starts. Gives the mask that was in force."""
-    signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # if it were ignored, the exit status would be lost
-    prctl(_PR_SET_CHILD_SUBREAPER, 1)
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, _WAITED_FOR)
-    try:
-        yield before
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+    """Keep signals for `wait`, and adopt orphans. Enter it before any thread starts. Gives the earlier mask."""
+    with ExitStack() as stack:
+        if signal.getsignal(signal.SIGCHLD) == signal.SIG_IGN:  # the exit status would be lost
+            signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+            stack.callback(signal.signal, signal.SIGCHLD, signal.SIG_IGN)
+        adopted_orphans = ctypes.c_int()
+        prctl(_PR_GET_CHILD_SUBREAPER, ctypes.addressof(adopted_orphans))
+        prctl(_PR_SET_CHILD_SUBREAPER, 1)
+        stack.callback(prctl, _PR_SET_CHILD_SUBREAPER, adopted_orphans.value)
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, _WAITED_FOR)
+        stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
+        yield mask
 
 
 class Ending(NamedTuple):
@@ -39,17 +45,25 @@ class Ending(NamedTuple):
     """The last signal that we were sent meanwhile, or 0."""
 
 
-def wait(process: subprocess.Popen[bytes]) -> Ending:
-    """Returns once the command and all that it started have gone."""
+def wait(process: subprocess.Popen[bytes], second_signal_kills: bool = False) -> Ending:
+    """Pass our signals on to the command, until it and all that it started have gone.
+
+    `second_signal_kills` is for a command that nobody talks to. An interactive one, such as gdb, takes many a Ctrl-C.
+    """
     last = 0
-    while process.returncode is None:
-        caught = signal.sigwaitinfo(_WAITED_FOR)
+    while process.poll() is None:
+        caught = signal.sigtimedwait(_WAITED_FOR, _CHILD_POLL)
+        if caught is None:
+            continue
         if caught.si_signo == signal.SIGCHLD:
-            process.returncode = _reap().get(process.pid)
-        else:
-            last = caught.si_signo
-            if not (last in _FROM_KEYBOARD and caught.si_code == _SI_KERNEL):  # else the terminal has told it too
-                os.kill(process.pid, last)
+            if process.poll() is None:
+                _reap_orphans(process.pid)
+            continue
+        if second_signal_kills and last:
+            family.kill(process.pid)
+        elif not (caught.si_signo in _FROM_KEYBOARD and caught.si_code == _SI_KERNEL):  # else the terminal has told it
+            os.kill(process.pid, caught.si_signo)
+        last = caught.si_signo
     _end_orphans()
     return Ending(process.returncode, last)
 
@@ -73,30 +87,28 @@ def die_of(number: int) -> None:
     signal.raise_signal(number)
 
 
-def _reap() -> dict[int, int]:
-    ended = {}
-    with suppress(ChildProcessError):
-        while (child := os.waitpid(-1, os.WNOHANG))[0]:
-            ended[child[0]] = os.waitstatus_to_exitcode(child[1])
-    return ended
+def _reap_orphans(command: int = 0) -> list[int]:
+    """Collect the orphans that have ended, and give those that still run."""
+    running = []
+    for pid in family.supervised_children():
+        if pid != command:
+            ended, _ = os.waitpid(pid, os.WNOHANG)
+            if not ended:
+                running.append(pid)
+    return running
 
 
 def _end_orphans() -> None:
-    """Without us, every open that they made would fail. Each that ends passes its own children to us."""
+    """End what the command has left, since without us its every open would fail. Each passes its children to us."""
     deadline = time.monotonic() + GRACE
     warned = set()
-    while _has_children():
-        for pid in family.children(os.getpid()):
-            if pid not in warned or time.monotonic() > deadline:
-                os.kill(pid, signal.SIGKILL if pid in warned else signal.SIGTERM)
+    while family.supervised_children():
+        running = _reap_orphans()
+        for pid in running:
+            if pid not in warned:
+                os.kill(pid, signal.SIGTERM)
                 warned.add(pid)
-        signal.sigtimedwait([signal.SIGCHLD], 0.05)
-        _reap()
-
-
-def _has_children() -> bool:
-    try:
-        os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
-    except ChildProcessError:
-        return False
-    return True
+            elif time.monotonic() > deadline:
+                os.kill(pid, signal.SIGKILL)
+        if running:
+            signal.sigtimedwait([signal.SIGCHLD], _CHILD_POLL)

@@ -11,14 +11,14 @@ import struct
 from collections.abc import Callable
 from typing import NamedTuple
 
-from pmicemu.attach.program.abi import c_int
-from pmicemu.attach.program.caller import Call, Caller, Handler, restart, target_of
+from pmicemu.attach.program.abi import F_OFD_GETLK, F_OFD_SETLK, F_OFD_SETLKW, c_int
+from pmicemu.attach.program.caller import Caller, target_of
 from pmicemu.attach.program.open_files import OpenFile, OpenFiles
 from pmicemu.attach.program.seccomp import require
+from pmicemu.attach.program.wall_waits import Waits
 
 _FLOCK = struct.Struct("hhqqi4x")
-_OF_FILE = (fcntl.F_OFD_GETLK, fcntl.F_OFD_SETLK, fcntl.F_OFD_SETLKW)
-_RETRY = 0.001  # seconds
+_OF_FILE = (F_OFD_GETLK, F_OFD_SETLK, F_OFD_SETLKW)
 
 
 class _Owner(NamedTuple):
@@ -27,15 +27,13 @@ class _Owner(NamedTuple):
 
 
 class Locks:
-    def __init__(self, caller: Caller, files: OpenFiles, place: str) -> None:
+    def __init__(self, caller: Caller, files: OpenFiles, waits: Waits, place: str) -> None:
         """The real files' names begin with `place`. Commands on the same served board share them."""
         self._caller = caller
         self._files = files
         self._place = place
         self.owners: dict[object, _Owner] = {}
-        self._waiting: list[tuple[Call, Callable[[], bool]]] = []
-        self.wait: Callable[[Callable[[], bool]], None] = lambda take: self._waiting.append((caller.defer(), take))
-        """Holds back the call in hand until its lock can be taken."""
+        self._waits = waits
 
     def flock(self, fd: int, operation: int, *_: int) -> int | None:
         file = self._files.find(self._caller, c_int(fd))
@@ -51,39 +49,21 @@ class Locks:
         kind, whence, start, length, _ = caller.unpack(_FLOCK, address)
         request = _FLOCK.pack(kind, whence, start, length, 0)
         owner = self._of_file(file) if command in _OF_FILE else self._of_process(file, c_int(fd))
-        if command in (fcntl.F_GETLK, fcntl.F_OFD_GETLK):
-            caller.write(address, fcntl.fcntl(owner.fd, fcntl.F_OFD_GETLK, request))
+        if command in (fcntl.F_GETLK, F_OFD_GETLK):
+            caller.write(address, fcntl.fcntl(owner.fd, F_OFD_GETLK, request))
             return 0
         forbidden = {fcntl.F_RDLCK: os.O_WRONLY, fcntl.F_WRLCK: os.O_RDONLY}.get(kind)
         require(file.flags & os.O_ACCMODE != forbidden, errno.EBADF)
-        waits = command in (fcntl.F_SETLKW, fcntl.F_OFD_SETLKW)
-        return self._lock(owner, lambda ours: fcntl.fcntl(ours, fcntl.F_OFD_SETLK, request), waits)
-
-    def tend(self) -> None:
-        """On the wall clock, until the next call comes. Nothing tells us of a close or a signal, so we keep looking."""
-        while self.owners:
-            self._drop_stale()
-            self._waiting = [waiter for waiter in self._waiting if not self._is_over(*waiter)]
-            if self._caller.wait(_RETRY if self._waiting else 10 * _RETRY) is not False:
-                return
+        waits = command in (fcntl.F_SETLKW, F_OFD_SETLKW)
+        return self._lock(owner, lambda ours: fcntl.fcntl(ours, F_OFD_SETLK, request), waits)
 
     def close(self) -> None:
         while self.owners:
             os.close(self.owners.popitem()[1].fd)
 
-    def _is_over(self, call: Call, take: Callable[[], bool]) -> bool:
-        caller = self._caller
-        caller.turn_to(call)
-        if not caller.is_waiting(call):
-            return True
-        ending: Handler | None = (lambda: 0) if take() else restart if caller.is_signalled() else None
-        if ending:
-            caller.respond(ending, ())
-        return ending is not None
-
     def _lock(self, owner: _Owner, act: Callable[[int], object], waits: bool) -> int:
         def take() -> bool:
-            self._drop_stale()
+            self.drop_stale()
             try:
                 if owner in self.owners.values():  # else another thread has closed the file meanwhile
                     act(owner.fd)
@@ -93,7 +73,7 @@ class Locks:
 
         if not take():
             require(waits, errno.EAGAIN)
-            self.wait(take)
+            self._waits.wait_until(take)
         return 0
 
     def _of_file(self, file: OpenFile) -> _Owner:
@@ -105,14 +85,15 @@ class Locks:
         return self._owner((process, file.path), file, lambda: target_of(process, fd) == target)
 
     def _owner(self, key: object, file: OpenFile, remains: Callable[[], bool]) -> _Owner:
-        self._drop_stale()
+        self.drop_stale()
         if key not in self.owners:
             kind = "gpiochip" if file.carries_events else "i2c"
             fd = os.open(f"{self._place}.{kind}.lock", os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o600)
             self.owners[key] = _Owner(fd, remains)
         return self.owners[key]
 
-    def _drop_stale(self) -> None:
+    def drop_stale(self) -> None:
+        """Release the locks whose owner has closed the file, or has ended."""
         self._files.reap()
         for key in [key for key, owner in self.owners.items() if not owner.remains()]:
             os.close(self.owners.pop(key).fd)

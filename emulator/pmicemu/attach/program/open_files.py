@@ -13,8 +13,7 @@ import select
 import socket
 import struct
 import termios
-from contextlib import suppress
-from functools import cache
+from contextlib import ExitStack, suppress
 from threading import Lock
 
 from pmicemu.attach.program.caller import Caller
@@ -87,11 +86,14 @@ class OpenFile:
 
     def post(self, event: bytes) -> None:
         """Queue an event for the program to read, from any thread. A full queue drops it."""
-        with self._sending, suppress(OSError):
-            if self.peer is not None:
-                # A read stops after a message that carries a descriptor, and throws the descriptor away.
-                fence = [(socket.SOL_SOCKET, socket.SCM_RIGHTS, struct.pack("i", _null()))] if self._singly else []
-                self.peer.sendmsg([event], fence, socket.MSG_DONTWAIT | socket.MSG_NOSIGNAL)
+        with self._sending, suppress(OSError), ExitStack() as stack:
+            if self.peer is None:
+                return
+            fence = []
+            if self._singly:  # a read stops after a message that carries a descriptor, and throws the descriptor away
+                null = stack.enter_context(open(os.devnull, "rb"))
+                fence.append((socket.SOL_SOCKET, socket.SCM_RIGHTS, struct.pack("i", null.fileno())))
+            self.peer.sendmsg([event], fence, socket.MSG_DONTWAIT | socket.MSG_NOSIGNAL)
 
     def close(self) -> None:
         with self._sending:
@@ -109,9 +111,14 @@ class OpenFiles:
         self._hangups = select.poll()
         self.unwatched: int | None = None
         """The last descriptor that the bus had outside `reserved`."""
+        self.last_user = 0
+        """The last thread that used one of our files."""
 
     def find(self, caller: Caller, fd: int) -> OpenFile | None:
-        return self._by_target.get(caller.target(fd))
+        file = self._by_target.get(caller.target(fd))
+        if file:
+            self.last_user = caller.pid
+        return file
 
     def is_open(self, original: OpenFile) -> bool:
         return any(file.original is original for file in self._by_target.values())
@@ -147,6 +154,13 @@ class OpenFiles:
             self._hangups.unregister(fd)
             self._by_target.pop(self._targets.pop(fd)).close()
 
+    def close(self) -> None:
+        """Close every file, even one that a process still has open."""
+        while self._targets:
+            fd, target = self._targets.popitem()
+            self._hangups.unregister(fd)
+            self._by_target.pop(target).close()
+
     def _add(self, caller: Caller, ours: int, close_on_exec: bool, number: int | None) -> int:
         if number is None:
             taken = set(map(int, os.listdir(f"/proc/{caller.pid}/fd")))
@@ -173,11 +187,6 @@ class _Duplicate(OpenFile):
 
     def write(self, caller: Caller, address: int, length: int) -> int:
         return self.original.write(caller, address, length)
-
-
-@cache
-def _null() -> int:
-    return os.open(os.devnull, os.O_RDONLY)
 
 
 def _event_pair() -> tuple[socket.socket, socket.socket]:

@@ -7,10 +7,10 @@ import os
 import struct
 from collections.abc import Iterable
 
-from pmicemu.attach.program.abi import AT_EMPTY_PATH, Abi
+from pmicemu.attach.program.abi import AT_EMPTY_PATH, CLONE_THREAD, F_OFD_GETLK, F_OFD_SETLK, F_OFD_SETLKW, Abi
 
 LIBC = ctypes.CDLL(None, use_errno=True)
-LOCK_COMMANDS = (fcntl.F_GETLK, fcntl.F_SETLK, fcntl.F_SETLKW, fcntl.F_OFD_GETLK, fcntl.F_OFD_SETLK, fcntl.F_OFD_SETLKW)
+LOCK_COMMANDS = (fcntl.F_GETLK, fcntl.F_SETLK, fcntl.F_SETLKW, F_OFD_GETLK, F_OFD_SETLK, F_OFD_SETLKW)
 _X32 = 1 << 30
 _IOCTL_TYPES = (0x07, 0xB4)  # I²C and GPIO
 
@@ -22,8 +22,8 @@ _NEW_LISTENER = 1 << 3
 _WAIT_KILLABLE_RECV = 1 << 5
 _FUTEX_WAIT, _FUTEX_WAIT_BITSET = 0, 9
 # Which argument is the time-out. A wait that has none is left to the kernel.
-_MILLISECONDS = {"poll": 2, "epoll_wait": 3, "epoll_pwait": 3}
-_TIMEOUT_POINTER = {
+TIMEOUT_MILLISECONDS = {"poll": 2, "epoll_wait": 3, "epoll_pwait": 3}
+TIMEOUT_POINTER = {
     "ppoll": 2,
     "rt_sigtimedwait": 2,
     "epoll_pwait2": 3,
@@ -68,13 +68,15 @@ def _condition(name: str, reserved: range) -> list[Instruction]:
         case "newfstatat" | "statx":  # with AT_EMPTY_PATH, this is how a C library spells fstat
             flags = _argument(2 if name == "statx" else 3)
             return [flags, (_IF_ANY_BIT, 0, len(in_range), AT_EMPTY_PATH), *in_range, _NOTIFY]
+        case "clone":
+            return [_argument(0), (_IF_ANY_BIT, 1, 0, CLONE_THREAD), _ALLOW, _NOTIFY]
         case "futex":
             waits = [_argument(1), (_AND, 0, 0, 0x7F), *_notify_if(_FUTEX_WAIT, _FUTEX_WAIT_BITSET)]
-            return [*_allow_if_null(_TIMEOUT_POINTER[name]), *waits]
-        case _ if name in _TIMEOUT_POINTER:
-            return [*_allow_if_null(_TIMEOUT_POINTER[name]), _NOTIFY]
-        case _ if name in _MILLISECONDS:
-            return [_argument(_MILLISECONDS[name]), (_IF_ANY_BIT, 0, 1, 1 << 31), _ALLOW, _NOTIFY]
+            return [*_allow_if_null(TIMEOUT_POINTER[name]), *waits]
+        case _ if name in TIMEOUT_POINTER:
+            return [*_allow_if_null(TIMEOUT_POINTER[name]), _NOTIFY]
+        case _ if name in TIMEOUT_MILLISECONDS:
+            return [_argument(TIMEOUT_MILLISECONDS[name]), (_IF_ANY_BIT, 0, 1, 1 << 31), _ALLOW, _NOTIFY]
     return [_NOTIFY]
 
 
@@ -105,6 +107,14 @@ def install(abi: Abi, program: bytes) -> int:
         if ctypes.get_errno() != errno.EINVAL:
             break
     raise last_error()
+
+
+def syscall(number: int, *arguments: int) -> int:
+    """Make a system call that takes only numbers. Raises OSError."""
+    result: int = LIBC.syscall(*map(ctypes.c_long, (number, *arguments)))
+    if result < 0:
+        raise last_error()
+    return result
 
 
 def prctl(option: int, value: int) -> None:

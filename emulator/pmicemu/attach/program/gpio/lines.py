@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from enum import IntFlag
 from typing import TYPE_CHECKING, NamedTuple
 
+from pmicemu.attach.program.activity import Activity
 from pmicemu.attach.program.seccomp import require
 from pmicemu.core.clock import Clock, Timer
 from pmicemu.core.events import PinEdge
@@ -47,6 +48,7 @@ class Host(NamedTuple):
     """The board's; or for a served board, one of our own."""
     read_clock: Callable[[int], int]
     """Nanoseconds on one of the program's clocks."""
+    activity: Activity
 
 
 class Config(NamedTuple):
@@ -70,6 +72,7 @@ class Line:
     def __init__(self, wire: "BoardLine", host: Host) -> None:
         self.offset = wire.number
         self.name = wire.name
+        self._label = wire.name or f"GPIO {wire.number}"
         self.consumer = b""
         self.flags: int = Flags.INPUT
         self.debounce = 0
@@ -84,10 +87,12 @@ class Line:
 
     @property
     def value(self) -> int:
+        self._host.activity.note(f"reading {self._label}")
         with self._host.clock.hold:
             return self._logical(self._settled if self.debounce else self._wire.read())
 
     def set(self, value: int) -> None:
+        self._host.activity.note(f"setting {self._label}")
         level = self._logical(value)
         lets_go = self.flags & (Flags.OPEN_DRAIN if level else Flags.OPEN_SOURCE) and not self._wire.bare
         self._wire.drive(None if lets_go else level)
@@ -108,12 +113,15 @@ class Line:
     def arm(self, config: Config, now: int) -> None:
         self._configured_at = now
         self.flags |= config.flags
+        if config.flags & Flags.EDGES:
+            self._host.activity.watched_pins.add(self._label)
         self._settled = self._wire.level
         self.debounce = config.debounce or 0
 
     def release(self) -> None:
         self.on_edge, self.consumer, self.debounce = None, b"", 0
         self.flags &= Flags.DIRECTION
+        self._host.activity.watched_pins.discard(self._label)
         with self._host.clock.hold:
             self._settling.cancel()
 

@@ -1,4 +1,4 @@
-"""A timer of the command's, on the board's clock, and the file that a timerfd wraps it in."""
+"""The command's own timers, on the board's clock. A timerfd is a file that has such a timer."""
 
 import os
 import struct
@@ -15,21 +15,22 @@ _TICKS = struct.Struct("Q")
 
 
 class Alarm:
-    """Goes off once or at intervals. It stops for good when `ring` returns False: its owner has gone."""
+    """Calls `notify` once or at intervals. `notify` returns False if the owner has gone, which stops the timer."""
 
-    def __init__(self, timeline: Timeline, ring: Callable[[], bool], origin: int = 0) -> None:
+    def __init__(self, timeline: Timeline, notify: Callable[[], bool], origin: int = 0) -> None:
         self._timeline = timeline
-        self._ring = ring
+        self._notify = notify
         self._origin = origin
         self._timer = Timer(timeline.clock, self._expire)
         self._due = self._interval = 0
 
     @property
     def left(self) -> int:
+        """The nanoseconds until it expires, or 0 if it is stopped."""
         return self._due - self._timeline.clock.now if self._timer.running else 0
 
     def start(self, delay: int | None, interval: int = 0) -> None:
-        """None stops it."""
+        """Start the timer, or stop it if `delay` is None."""
         with self._timeline.clock.hold:
             self._interval = interval
             if delay is None:
@@ -41,12 +42,16 @@ class Alarm:
                 self._timeline.timers.add(self._timer)
 
     def get(self, out: int, unit: int = 1) -> int:
+        """Write its interval and the time left, as a struct itimerspec or itimerval."""
         self._timeline.caller.write(out, pack_time(self._interval, unit) + pack_time(self.left, unit))
         return 0
 
     def set(self, flags: int, new: int, old: int, unit: int = 1) -> int:
-        """From a struct itimerspec or itimerval, as all three kinds have it."""
-        interval, value = (read_time(self._timeline.caller, at, unit) if new else 0 for at in (new, new + PAIR.size))
+        """Set it from the struct itimerspec or itimerval at `new`, and write the earlier setting at `old`."""
+        interval = value = 0
+        if new:
+            interval = read_time(self._timeline.caller, new, unit)
+            value = read_time(self._timeline.caller, new + PAIR.size, unit)
         if old:
             self.get(old, unit)
         delay = max(0, value - self._origin - self._timeline.clock.now) if flags & ABSOLUTE else value
@@ -54,7 +59,11 @@ class Alarm:
         return 0
 
     def _expire(self) -> None:
-        self.start(self._interval if self._ring() and self._interval else None, self._interval)
+        owner_lives = self._notify()
+        if owner_lives and self._interval:
+            self.start(self._interval, self._interval)
+        else:
+            self.start(None, self._interval)
 
 
 class TimerFile(OpenFile):
@@ -76,6 +85,7 @@ class TimerFile(OpenFile):
         return _TICKS.size
 
     def forget_ticks(self, caller: Caller, fd: int) -> None:
+        """Drop the ticks that have not been read, as Linux does when the timer is set again."""
         self.take(caller, fd, _TICKS.size)
 
     def _tick(self) -> bool:

@@ -27,24 +27,28 @@ ORIGINS = dict.fromkeys((REALTIME, 5, 8, 11), _DATE) | dict.fromkeys((MONOTONIC,
 
 
 def read_time(caller: Caller, address: int, unit: int = 1) -> int:
-    """Nanoseconds, from a timespec; or from a timeval, whose `unit` is MICROSECOND."""
+    """Read a timespec as nanoseconds. For a timeval, `unit` is MICROSECOND."""
     seconds, fraction = caller.unpack(PAIR, address)
     require(seconds >= 0 and 0 <= fraction * unit < SECOND)
     return int(seconds * SECOND + fraction * unit)
 
 
 def pack_time(span: int, unit: int = 1) -> bytes:
+    """Make a timespec from nanoseconds. For a timeval, `unit` is MICROSECOND."""
     seconds, rest = divmod(min(max(0, span), (1 << 63) - 1), SECOND)
     return PAIR.pack(seconds, rest // unit)
 
 
 def write_remainder(caller: Caller, address: int, span: int, unit: int = 1) -> None:
+    """Tell the program how much of its time-out is left, if it asked."""
     if address:
         with suppress(OSError):  # as the kernel does, for a time-out in read-only memory
             caller.write(address, pack_time(span, unit))
 
 
 class ClockCalls:
+    """Answers the calls that read a clock."""
+
     def __init__(self, timeline: Timeline) -> None:
         self._timeline = timeline
         self._caller = timeline.caller
@@ -57,12 +61,16 @@ class ClockCalls:
             "time": self._time,
             "times": self._times,
         }
-        return {name: self._as_a_look(read) for name, read in reads.items()}
+        return {name: self._as_query(read) for name, read in reads.items()}
 
-    def _as_a_look(self, read: Handler) -> Handler:
+    def _as_query(self, read: Handler) -> Handler:
+        """Make a read of the clock take time, once a thread does it in a busy loop."""
+
         def handler(*arguments: int) -> int | None:
-            ends = self._timeline.spins.look(self._caller.pid)
-            return read(*arguments) if ends == self._clock.now else self._timeline.at(ends, lambda: read(*arguments))
+            end = self._timeline.busy_loops.count_query(self._caller.pid)
+            if end == self._clock.now:
+                return read(*arguments)
+            return self._timeline.answer_at(end, lambda: read(*arguments))
 
         return handler
 

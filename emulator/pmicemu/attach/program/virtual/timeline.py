@@ -1,220 +1,235 @@
-"""Moves the board's clock, and only while nothing can run. Then it lets one thing happen, and waits for rest again.
+"""Moves the board's clock, only while everything is idle. Then it lets one thing happen, and waits for idle again.
 
-So how long the machine takes over anything cannot show, and threads take their turns in the same order every time.
+So the machine's speed does not show, and threads take their turns in the same order in every run.
 """
 
-import errno
 import time
 from collections.abc import Callable, Mapping
-from threading import Event as Flag
 from typing import NamedTuple
 
-from pmicemu.attach.program.caller import Call, Caller, Handler
+from pmicemu.attach.program.caller import Caller, Handler
 from pmicemu.attach.program.lifetime import GRACE
-from pmicemu.attach.program.seccomp import failure
-from pmicemu.attach.program.virtual.rest import Tasks
-from pmicemu.attach.program.virtual.spinning import Spins
-from pmicemu.attach.program.virtual.task import Signals, Task
+from pmicemu.attach.program.virtual.busy_loops import BusyLoops
+from pmicemu.attach.program.virtual.deferred import DeferredCalls, Wait
+from pmicemu.attach.program.virtual.idle import Tasks
+from pmicemu.attach.program.virtual.order import Order
+from pmicemu.attach.program.virtual.own_waits import OwnWaits
+from pmicemu.attach.program.virtual.task import STOPPED, TRACED, UNINTERRUPTIBLE, Task
 from pmicemu.core.clock import NEVER, QUIET, Clock, Timer
 from pmicemu.words import units
 
 _FOR_EVER = 10 * 365 * 86400 * 10**9  # `sleep infinity` asks for centuries
-_SHORTEST_NAP, _NEXT_CALL, _LONGEST_NAP, _IDLE_NAP = 50e-6, 200e-6, 2e-3, 20e-3  # seconds on the wall
-_LONGEST_UNWATCHED = 0.05
+# How long we wait for a call before we read /proc again, in seconds on the wall clock.
+_SHORTEST_POLL = 50e-6
+_POLL_AFTER_ANSWER = 200e-6
+_LONGEST_POLL = 2e-3
+_IDLE_POLL = 20e-3
+_LONGEST_UNWATCHED = 0.05  # however many calls come, we read /proc this often
 
 
-def _interrupted() -> int:
-    raise failure(errno.EINTR)
+class Guard(NamedTuple):
+    """Ends a command that has a time limit, if the clock stops short of that limit."""
 
-
-class Wait(NamedTuple):
-    """A call whose answer we hold back. Each way to end it gives the result, as a handler does."""
-
-    deadline: int
-    expire: Handler = lambda: 0
-    ready: Callable[[int], bool] = lambda pending: False
-    """Whether what it waits for has come. If it `hears_blocked` signals, it is told which are pending."""
-    resume: Handler = lambda: None
-    interrupt: Handler | None = _interrupted
-    mask: int | None = None
-    """The signals that it blocks meanwhile, if not those of its thread."""
-    hears_blocked: bool = False
-
-
-class _Guest(NamedTuple):
-    deadline: int
-    done: Callable[[], bool]
-    flag: Flag
+    patience: float
+    """The seconds on the wall clock for which the board's clock may stand still."""
+    end_command: Callable[[], None]
 
 
 class Timeline:
+    """Answers the command's calls, and owns the board's clock until `close`."""
+
     def __init__(self, caller: Caller, clock: Clock, call_time: int) -> None:
         self.caller = caller
         self.clock = clock
         self.call_time = call_time
-        self.spins = Spins(clock)
+        self.busy_loops = BusyLoops(clock)
+        self.deferred = DeferredCalls(caller)
+        self.tasks = Tasks(self.deferred.is_waiting)
+        self.order = Order(caller, self.tasks)
         self.timers: set[Timer] = set()
-        """The command's own that are running."""
-        self.guard: tuple[float, Callable[[], None]] | None = None
-        """While the command has a limit: how long the clock may stand still on the wall, and what to do then."""
+        """The command's own timers that are running."""
+        self.guard: Guard | None = None
+        self.flush_output: Callable[[], bool] = lambda: False
+        """Passes on what the command has printed, and tells whether there was any since the last time."""
         self.followed_wall = False
-        self.tasks = Tasks(self._is_parked)
-        self.leader = 0
-        """The command's first process."""
-        self._grace = Timer(clock, self.tasks.kill_command)
-        self._parked: dict[int, tuple[Call, Wait]] = {}
-        self._guest: _Guest | None = None
+        self._own_waits = OwnWaits(clock)
+        self._orphans_limit = Timer(clock, self.tasks.kill_command)
         self._closed = False
         self._stood_still = 0.0
-        self._owed = 0.0
-        self._was_live, clock.live, clock.driver = clock.live, False, self._wait_as_guest
+        self._wall_time_owed = 0.0
+        self._time_after_step = clock.now
+        self._was_live = clock.live
+        clock.live = False
+        clock.driver = self._own_waits.wait
 
     def close(self) -> None:
+        """Give the clock back, and kill what is left of the command, since its time has stopped for good."""
         with self.clock.hold:
             self._closed = True
-            self.tasks.kill_command()  # their time has stopped for good
-            for timer in (*self.timers, self._grace):
+            self.tasks.kill_command()
+            for timer in (*self.timers, self._orphans_limit):
                 timer.cancel()
             self.clock.driver = None
-        self.clock.live = self._was_live
-        if self._guest:
-            self._guest.flag.set()
+            self.clock.live = self._was_live
+            self._own_waits.close()
 
-    def park(self, wait: Wait) -> None:
-        """Hold back the answer to the call in hand."""
-        tid, now = self.caller.pid, self.clock.now
+    def defer(self, wait: Wait) -> None:
+        """Answer the current call later, as `wait` says."""
+        now = self.clock.now
         if wait.deadline <= now:
-            wait = wait._replace(deadline=self.spins.look(tid, parked=True))
+            wait = wait._replace(deadline=self.busy_loops.count_query(self.caller.pid, deferred=True))
         elif wait.deadline > now + _FOR_EVER:
             wait = wait._replace(deadline=NEVER)
-        self._parked[tid] = (self.caller.defer(), wait)
+        self.deferred.add(wait)
 
-    def at(self, deadline: int, act: Handler, interrupt: Handler | None = None) -> int | None:
-        """Answer the call in hand by `act`, at that time. A thread on its own has no others to wait for."""
+    def answer_at(self, deadline: int, answer: Handler, on_signal: Handler | None = None) -> int | None:
+        """Answer the current call at that time. If nothing else can happen first, move the clock and answer now."""
         clock = self.clock
         with clock.hold:
-            first = clock.now < deadline < min(clock.due, clock.now + _FOR_EVER) and not (self._guest or self._closed)
-            if first and self.tasks.is_solitary(self.caller.pid):
-                clock.now, self._stood_still = deadline, 0
-                return act()
-        self.park(Wait(deadline, act, interrupt=interrupt))
+            comes_first = clock.now < deadline < min(clock.due, clock.now + _FOR_EVER)
+            if comes_first and not (self._own_waits or self._closed) and self.tasks.is_single_thread(self.caller.pid):
+                self.flush_output()
+                clock.now = deadline
+                self._stood_still = 0
+                return answer()
+        self.defer(Wait(deadline, answer, on_signal=on_signal))
         return None
 
-    def note_work(self) -> None:
-        """The command has used the board, so it is not stuck."""
+    def note_progress(self) -> None:
+        """Tell the guard that the command has used the board, so it is not stuck."""
         self._stood_still = 0
 
     def serve(self, handlers: Mapping[int, Handler]) -> None:
-        """Until every process has gone."""
-        caller, nap, watched = self.caller, 0.0, time.monotonic()
-        while (called := caller.wait(nap)) is not None:
+        """Answer calls and move the clock, until every process has gone."""
+        caller = self.caller
+        poll_time = 0.0
+        last_watched = time.monotonic()
+        while (called := caller.wait(poll_time)) is not None:
             if called and (call := caller.receive()):
-                self._parked.pop(caller.pid, None)  # before Linux 5.19, a signal takes a call from us
+                number, arguments = call
+                self.deferred.begin_call(arguments)
                 self.tasks.add(caller.pid)
-                caller.respond(handlers[call[0]], call[1])
-                nap = 0 if caller.pid in self._parked else _NEXT_CALL
-                if nap and time.monotonic() < watched + _LONGEST_UNWATCHED:
-                    continue
+                caller.respond(handlers[number], arguments)
+                if caller.pid in self.deferred:
+                    poll_time = 0
+                else:
+                    poll_time = _POLL_AFTER_ANSWER
+                    if time.monotonic() < last_watched + _LONGEST_UNWATCHED:
+                        continue
             wall = time.monotonic()
-            nap = self._watch(min(wall - watched, 2 * _LONGEST_UNWATCHED), nap)  # Ctrl-Z is not the command's doing
-            watched = wall
-        self.tasks.close()
+            elapsed = min(wall - last_watched, 2 * _LONGEST_UNWATCHED)  # a longer gap is ours, as after Ctrl-Z
+            last_watched = wall
+            poll_time = self._watch(elapsed, poll_time)
 
-    def _watch(self, elapsed: float, nap: float) -> float:
-        """Take a step if all are at rest. Returns how long to wait for a call before looking again."""
+    def _watch(self, elapsed: float, poll_time: float) -> float:
+        """Take a step if everything is idle. Return how long to wait for a call before the next try."""
+        self._note_outside_progress()
         running = self.tasks.running()
         first = next(running, None)
-        called = first is None and self.caller.wait(0) is not False  # a thread that has just called us sleeps too
-        if called or (first and not first.on_output):
-            self._stand_still(elapsed)
-        if first and (nap >= _LONGEST_NAP or elapsed >= _LONGEST_UNWATCHED):
-            awake = [first, *running]
-            if [task for task in awake if task.spins()] == awake:
-                self._follow_wall(awake, elapsed)
-        if first or called:
-            return min(max(2 * nap, _SHORTEST_NAP), _LONGEST_NAP)
-        self.tasks.note_rest()
-        return self._step(NEVER, idle=nap == _IDLE_NAP)
+        if first is None:
+            # A thread that has just called us is asleep too.
+            if self.caller.wait(0) is False:
+                self.tasks.note_idle()
+                return self._step(NEVER, elapsed, has_waited=poll_time == _IDLE_POLL)
+            self._note_standstill(elapsed)
+        else:
+            if not first.blocked_on_output:
+                self._note_standstill(elapsed)
+            if poll_time >= _LONGEST_POLL or elapsed >= _LONGEST_UNWATCHED:
+                self._follow_wall_if_spinning([first, *running], elapsed)
+        return min(max(2 * poll_time, _SHORTEST_POLL), _LONGEST_POLL)
 
-    def _stand_still(self, elapsed: float) -> None:
+    def _note_outside_progress(self) -> None:
+        """Count it as progress if the clock has moved since our last step: firmware uses the board without us."""
+        if self.clock.now != self._time_after_step:
+            self._time_after_step = self.clock.now
+            self.note_progress()
+            for task in self.tasks.known.values():
+                task.restart_work_time()
+
+    def _note_standstill(self, elapsed: float) -> None:
         self._stood_still += elapsed
-        if self.guard and self._stood_still > self.guard[0]:
-            self.guard[1]()
+        if self.guard and self._stood_still > self.guard.patience:
+            self.guard.end_command()
 
-    def _follow_wall(self, spinners: list[Task], elapsed: float) -> None:
-        """A loop such as `while (!flag);` never rests, and what it waits for must still happen."""
-        if self._parked or self.timers or not all(task.alone for task in spinners):
-            self.followed_wall = True
-            self._owed += elapsed
-            before = self.clock.now
-            self._step(before + round(self._owed * 1e9), idle=True)
-            self._owed = max(0, self._owed - (self.clock.now - before) / 1e9)
+    def _follow_wall_if_spinning(self, running: list[Task], elapsed: float) -> None:
+        """Move the clock with the wall's, if only loops such as `while (!flag);` run. They wait for something."""
+        spinning = [task for task in running if task.is_spinning()]
+        others_wait = self.deferred or self.timers or not all(task.is_only_thread for task in spinning)
+        if len(spinning) < len(running) or not others_wait:
+            return
+        self.followed_wall = True
+        self._wall_time_owed += elapsed
+        before = self.clock.now
+        self._step(before + round(self._wall_time_owed * 1e9), elapsed=0, has_waited=True)
+        self._wall_time_owed = max(0, self._wall_time_owed - (self.clock.now - before) / 1e9)
 
-    def _step(self, furthest: int, idle: bool) -> float:
-        clock = self.clock
-        with clock.hold:
-            living = {task.process for task in self.tasks.of_command()}
-            if self._closed or not living:
-                return _IDLE_NAP
-            if self.leader not in living and not self._grace.running:
-                self._grace.start(units.nanoseconds(GRACE))  # or what it left would run on for a second of the wall's
-            if self._end_a_wait_early():
-                return _SHORTEST_NAP
-            deadline, tid = min(((w.deadline, tid) for tid, (_, w) in self._parked.items()), default=(NEVER, 0))
-            wanted = min(deadline, self._guest.deadline if self._guest else NEVER)
-            until = min(wanted, clock.due, furthest)
-            # With only the board's slow timers left, the command may well be waiting for a person. Do not race.
-            aimless = wanted == NEVER and not (self.timers or self.guard)
-            if until == NEVER or (aimless and until > clock.now + QUIET and not idle):
-                return _IDLE_NAP
-            due = clock.due <= until
-            if until > clock.now and furthest == NEVER:
-                self._stood_still = 0
-            clock.advance(max(0, until - clock.now))
-            if due or deadline > clock.now or (self._guest and self._guest.deadline <= clock.now):
-                return 0
-            self._end(tid, self._parked[tid][1].expire)
-            return _NEXT_CALL
+    def _step(self, furthest: int, elapsed: float, has_waited: bool) -> float:
+        """End one wait, or move the clock to the next deadline, but not past `furthest`. Return the next poll time.
 
-    def _end_a_wait_early(self) -> bool:
-        if (guest := self._guest) and (guest.deadline <= self.clock.now or guest.done()):
-            self._guest = None
-            guest.flag.set()
-            return True
-        for tid, (call, wait) in sorted(self._parked.items()):
-            task = self.tasks.known.get(tid)
-            if task is None or task.state == b"Z":
-                del self._parked[tid]
-                continue
-            self.caller.turn_to(call)
-            chosen = task.state == b"D"  # a signal meant for this thread has woken it, and it has gone on waiting
-            pending, blocked = task.signals() if chosen or wait.hears_blocked else Signals()
-            unblocked = pending & ~(blocked if wait.mask is None else wait.mask)
-            if wait.ready(pending):
-                self._end(tid, wait.resume)
-            elif unblocked & blocked:
-                self._end(tid, lambda: None)  # only the kernel can put the call's own mask in force
-            elif unblocked and wait.interrupt and chosen:
-                self._end(tid, wait.interrupt)
-            else:
-                continue
-            return True
-        return False
-
-    def _end(self, tid: int, ending: Handler) -> None:
-        self.caller.turn_to(self._parked.pop(tid)[0])
-        self.caller.respond(ending, ())
-
-    def _is_parked(self, tid: int) -> bool:
-        if tid in self._parked and not self.caller.is_waiting(self._parked[tid][0]):
-            del self._parked[tid]
-        return tid in self._parked
-
-    def _wait_as_guest(self, deadline: int, done: Callable[[], bool]) -> None:
-        """For a thread of ours, such as a scenario's."""
-        guest = _Guest(deadline, done, Flag())
+        `has_waited` says that everything has been idle for a while on the wall clock too.
+        """
         with self.clock.hold:
-            if self._closed:
-                return
-            self._guest = guest
-        guest.flag.wait()
+            tasks = self.tasks.of_command()
+            if self._closed or not tasks:
+                return _IDLE_POLL
+            # A flush may wake a thread that waits for room to print. So look for idle again.
+            if self.flush_output() and furthest == NEVER:
+                self._note_standstill(elapsed)
+                return _SHORTEST_POLL
+            self.order.rank_new_tasks()
+            self._limit_orphans(tasks)
+            if self._own_waits.end_one() or self.deferred.end_one_early(self.tasks.known):
+                return _SHORTEST_POLL
+            if self._is_paused(tasks):
+                self._note_standstill(elapsed)
+                return _IDLE_POLL
+            poll_time = self._advance(furthest, has_waited)
+            self._time_after_step = self.clock.now
+            return poll_time
+
+    def _advance(self, furthest: int, has_waited: bool) -> float:
+        clock = self.clock
+        deadline = min(self.deferred.next_deadline, self._own_waits.next_deadline)
+        until = min(deadline, clock.due, furthest)
+        if until == NEVER:
+            return _IDLE_POLL
+        # With only the board's slow timers left, the command may be waiting for a person. Do not run ahead quickly.
+        only_board_timers = deadline == NEVER and not (self.timers or self.guard)
+        if only_board_timers and until > clock.now + QUIET and not has_waited:
+            return _IDLE_POLL
+        if until > clock.now and furthest == NEVER:
+            self._stood_still = 0
+        timer_is_due = clock.due <= until
+        clock.advance(max(0, until - clock.now))
+        # A timer may have woken a thread, and our own threads go before the command's. So look for idle again first.
+        if timer_is_due or self._own_waits.next_deadline <= clock.now:
+            return 0
+        if self.deferred.time_out_one(self.tasks.known, clock.now):
+            return _POLL_AFTER_ANSWER
+        return 0
+
+    def _limit_orphans(self, tasks: list[Task]) -> None:
+        """Once the first process has ended, give the rest their grace on the board's clock, not on the wall's."""
+        has_ended = all(task.process != self.tasks.first_process for task in tasks)
+        if has_ended and not self._orphans_limit.running:
+            self._orphans_limit.start(units.nanoseconds(GRACE))
+
+    def _is_paused(self, tasks: list[Task]) -> bool:
+        """Tell whether the clock must wait for a thread that a signal or a debugger has stopped.
+
+        It must not wait if the thread that will continue the stopped one may itself be waiting for the clock.
+        """
+        stopped = [task for task in tasks if task.state in (STOPPED, TRACED)]
+        if not stopped:
+            return False
+        if any(task.state == UNINTERRUPTIBLE for task in tasks):  # it cannot stop until we have answered its call
+            return False
+        traced = [task for task in stopped if task.state == TRACED]
+        if any(task.number("TracerPid") not in self.tasks.known for task in traced):  # a debugger outside the command
+            return True
+        if self.deferred.next_deadline != NEVER:
+            return False
+        if traced or len(stopped) == len(tasks):
+            return True
+        return not (self.timers or self._own_waits)

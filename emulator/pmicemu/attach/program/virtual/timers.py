@@ -1,4 +1,4 @@
-"""The calls on timers: alarm and setitimer, POSIX timers, and timerfd."""
+"""Answers the calls on timers: alarm and setitimer, POSIX timers, and timerfd."""
 
 import ctypes
 import errno
@@ -32,13 +32,14 @@ class _Process:
 
     def __init__(self, timeline: Timeline, pid: int) -> None:
         self.pid = pid
-        self._born = _stat(pid, _START_TIME)
+        self._start_time = _stat(pid, _START_TIME)
         self.alarm = Alarm(timeline, self._send_alarm)
         self.timers: dict[int, Alarm] = {}
 
     @property
     def lives(self) -> bool:
-        return self._born is not None and _stat(self.pid, _START_TIME) == self._born  # its pid may have been used again
+        # The start time tells it from a later process with the same pid.
+        return self._start_time is not None and _stat(self.pid, _START_TIME) == self._start_time
 
     def _send_alarm(self) -> bool:
         if lives := self.lives:
@@ -47,6 +48,7 @@ class _Process:
         return lives
 
     def send(self, timer: int, number: int, value: int, thread: int) -> bool:
+        """Send a POSIX timer's signal to the process, or to one thread. Return whether it still exists."""
         if not self.lives:
             return False
         target = (self.pid, thread) if thread else (self.pid,)
@@ -56,13 +58,15 @@ class _Process:
 
 
 def _stat(pid: int, field: int) -> bytes | None:
-    """A field of /proc/PID/stat, numbered as in proc_pid_stat(5)."""
+    """Read a field of /proc/PID/stat, numbered as in proc_pid_stat(5)."""
     with suppress(OSError):
         return Path(f"/proc/{pid}/stat").read_bytes().rpartition(b")")[2].split()[field - 3]
     return None
 
 
 class TimerCalls:
+    """Answers these calls on the board's clock. Timers of processor time are left to the kernel."""
+
     def __init__(self, timeline: Timeline, files: OpenFiles) -> None:
         self._timeline = timeline
         self._caller = timeline.caller
@@ -72,10 +76,21 @@ class TimerCalls:
 
     def handlers(self) -> dict[str, Handler]:
         def real(act: Handler) -> Handler:
-            return lambda which, *rest: act(self._process().alarm, *rest) if c_int(which) == _ITIMER_REAL else None
+            """Make a handler that calls `act` with the process's ITIMER_REAL."""
+
+            def handler(which: int, *rest: int) -> int | None:
+                return act(self._process().alarm, *rest) if c_int(which) == _ITIMER_REAL else None
+
+            return handler
 
         def posix(act: Handler) -> Handler:
-            return lambda id, *rest: act(a, *rest) if (a := self._process().timers.get(c_int(id))) else None
+            """Make a handler that calls `act` with the POSIX timer that the call names."""
+
+            def handler(timer: int, *rest: int) -> int | None:
+                alarm = self._process().timers.get(c_int(timer))
+                return act(alarm, *rest) if alarm else None
+
+            return handler
 
         return {
             "alarm": self._alarm,
@@ -112,13 +127,14 @@ class TimerCalls:
 
         stack = _stat(process.pid, _START_STACK)
 
-        def ring() -> bool:
+        def notify() -> bool:
             if _stat(process.pid, _START_STACK) != stack:  # it has called execve, which ends these timers
                 return False
-            return process.send(id, 0 if how == _SIGEV_NONE else number, value, thread * (how == _SIGEV_THREAD_ID))
+            signal_number = 0 if how == _SIGEV_NONE else number
+            return process.send(id, signal_number, value, thread if how == _SIGEV_THREAD_ID else 0)
 
         self._caller.write(out, struct.pack("i", id))
-        process.timers[id] = Alarm(self._timeline, ring, ORIGINS[c_int(which)])
+        process.timers[id] = Alarm(self._timeline, notify, ORIGINS[c_int(which)])
         return 0
 
     def _delete(self, id: int, *_: int) -> int | None:

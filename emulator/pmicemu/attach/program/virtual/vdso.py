@@ -1,6 +1,7 @@
-"""A program reads the clock through the vDSO, the kernel's code in its memory, and so makes no call that we could see.
+"""Makes a program read the clock by a system call, which we can answer.
 
-As each program starts, we write over those functions in its own copy, with ones that make the system call.
+Normally it uses the vDSO, the kernel's code in its own memory, and makes no call. As each program starts, we write
+over the clock functions in its copy.
 """
 
 import ctypes
@@ -25,7 +26,7 @@ _FIRST_CALLS = ("arch_prctl", "set_tid_address", "sched_getaffinity")
 
 
 def stub(machine: str, number: int) -> bytes:
-    """A signal can interrupt a call that waits for us, and nobody expects EINTR of a clock. So it tries again."""
+    """Give machine code that makes this system call. It tries again after EINTR, which nobody expects of a clock."""
     if machine == "x86_64":  # 1: mov $number, %eax; syscall; cmp $-EINTR, %eax; je 1b; ret
         return b"\xb8" + struct.pack("<I", number) + bytes.fromhex("0f05 83f8fc 74f4 c3")
     # bti c; mov x9, x0; mov x8, #number; 1: mov x0, x9; svc #0; cmn x0, #EINTR; b.eq 1b; ret
@@ -43,7 +44,7 @@ def stub(machine: str, number: int) -> bytes:
 
 
 def _symbols(base: int) -> Iterator[tuple[int, str]]:
-    """The offset and name of each function in our own vDSO, which every 64-bit process here has a copy of."""
+    """Yield the offset and name of each function in our own vDSO. Every 64-bit process here has the same."""
     table, count = _SECTIONS.unpack(ctypes.string_at(base, _SECTIONS.size))
     sections = list(_SECTION.iter_unpack(ctypes.string_at(base + table, count * _SECTION.size)))
     for kind, offset, size, link in sections:
@@ -53,6 +54,8 @@ def _symbols(base: int) -> Iterator[tuple[int, str]]:
 
 
 class Vdso:
+    """Patches the vDSO of each program that starts."""
+
     def __init__(self, caller: Caller) -> None:
         self._caller = caller
         getauxval = LIBC["getauxval"]
@@ -72,7 +75,7 @@ class Vdso:
         return dict.fromkeys(_FIRST_CALLS, self._first_call)
 
     def patch(self) -> None:
-        """The caller's copy. Raises OSError if this kernel does not allow it."""
+        """Patch the calling process's copy. Raises OSError if this kernel does not allow it."""
         if not self._fits:
             raise OSError(0, "its functions are too close together")
         folder = f"/proc/{self._caller.pid}"
