@@ -1,4 +1,3 @@
-
 import pytest
 
 from pmicemu import Board, UsageError

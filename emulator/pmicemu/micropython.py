@@ -1,6 +1,5 @@
 """python -m pmicemu.micropython SCRIPT: runs MicroPython firmware under `pmicemu run`."""
 
-import os
 import sys
 from pathlib import Path
 from types import ModuleType
@@ -8,7 +7,7 @@ from typing import NoReturn
 
 from pmicemu.hal.micropython import errors, installed, loading
 from pmicemu.hal.micropython.core import ASSUMED_CALL_TIME
-from pmicemu.hal.micropython.devices import Devices
+from pmicemu.hal.micropython.link_host import LinkHost
 from pmicemu.words.errors import UsageError, printable
 
 _USAGE = "usage: pmicemu run --virtual-time -- python -m pmicemu.micropython SCRIPT"
@@ -29,20 +28,25 @@ def main(arguments: list[str]) -> None:
         _run(script, source, arguments)
     except UsageError as error:
         _refuse(str(error))
-    except Exception as error:
-        sys.exit(errors.described(error))
 
 
 def _run(script: Path, source: bytes, arguments: list[str]) -> None:
-    devices = Devices()
-    sys.stdout.reconfigure(line_buffering=True)  # type: ignore[union-attr]
+    host = LinkHost()
+    sys.stdout.reconfigure(line_buffering=True, newline="\n")  # type: ignore[union-attr]
     sys.argv = arguments
     sys.path[:0] = [str(script.parent.absolute()), str(script.parent.absolute() / "lib")]
-    # With --call-time, `run` charges each call itself.
-    with installed(devices, 0 if "PMICEMU_CALL_TIME" in os.environ else ASSUMED_CALL_TIME):
-        module = sys.modules["__main__"] = ModuleType("__main__")
-        module.__file__ = str(script)
-        loading.execute(source, str(script), module)
+    try:
+        with installed(host, 0 if host.charges_for_calls else ASSUMED_CALL_TIME):
+            module = sys.modules["__main__"] = ModuleType("__main__")
+            module.__file__ = str(script)
+            loading.execute(source, str(script), module)
+    except UsageError:
+        raise
+    except Exception as error:
+        print(errors.described(error), file=sys.stderr)
+        host.say_goodbye(error)
+        sys.exit(1)
+    host.say_goodbye()
 
 
 def _refuse(text: str) -> NoReturn:

@@ -106,7 +106,7 @@ def test_the_example_imports_only_what_is_promised():
 
 
 def test_the_kit_keeps_every_name_that_it_has_promised():
-    promised = {"Chip", "Fault", "Pin", "Rule", "Setting", "Written", "Register", "RegisterMap", "Joined"}
+    promised = {"Chip", "Fault", "Pin", "Rule", "Setting", "Written", "Register", "RegisterMap", "Joined", "PanelPower"}
     promised |= {"Bit", "Bits", "Table", "Linear", "Signed", "Unused"}
     promised |= {"R", "RW", "E2", "CLEAR_ON_READ", "SELF_CLEARING", "REQUEST"}
     assert set(kit.__all__) == promised

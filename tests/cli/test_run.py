@@ -112,7 +112,8 @@ def test_verbose_ends_with_the_charge_used():
 @pytest.mark.parametrize("options", [["--for", "1s"], ["--for", "1h", "--virtual-time"]])
 def test_for_ends_a_command_and_its_children_and_that_is_no_failure(options):
     result = pmicemu("run", "--strict", "--pin", "PWRUP=1", *options, "sh", "-c", "sleep 9000 & sleep 9000; echo late")
-    assert (result.returncode, result.stdout, result.stderr) == (0, "", "")
+    assert (result.returncode, result.stdout) == (0, "")
+    assert result.stderr == "pmicemu: --for ended the run. The command was sleeping.\n"
 
 
 @pytest.mark.slow

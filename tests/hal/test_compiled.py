@@ -147,7 +147,7 @@ def test_a_users_own_main_wins_in_optimised_cxx(build, pmic_run, tmp_path, frame
 
 @pytest.mark.parametrize(
     ("source", "named"),
-    [("void app_main(void) { void ledc_stop(void); ledc_stop(); }", "ledc_stop"), ("int unused;", "app_main")],
+    [("void app_main(void) { void rmt_enable(void); rmt_enable(); }", "rmt_enable"), ("int unused;", "app_main")],
 )
 def test_what_is_missing_fails_the_build_by_name(tmp_path, source, named):
     (tmp_path / "main.c").write_text(source)

@@ -5,9 +5,9 @@ import subprocess
 import sys
 
 import pytest
+from pmicemu.runs.crashes import ABORT, Crashes
+from pmicemu.runs.output import LineReader
 
-from pmicemu.sweep import output
-from pmicemu.sweep.crashes import ABORT
 from tests.support.tools import pmicemu, tool
 from tests.sweep.table import ONE_CORNER, rows
 
@@ -44,7 +44,11 @@ def folder(tmp_path_factory):
 def crash_of(folder, line, *reports):
     with open(folder / "log", "w+b") as log:
         status = subprocess.run(["sh", "-c", f"ulimit -c 0; exec {line}"], stdout=log, stderr=log, cwd=folder)
-        return output.read(log, list(map(re.compile, reports))).crashes.problem(status.returncode)
+    crashes = Crashes()
+    reader = LineReader(lambda text: crashes.see(text, any(re.search(report, text) for report in reports)))
+    reader.feed((folder / "log").read_bytes())
+    reader.flush()
+    return crashes.problem(status.returncode)
 
 
 CRASHES = [

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from pmicemu import Board
-from pmicemu.sweep.rests import Rests
+from pmicemu.runs.rests import Rests
 from tests.support.tools import pmicemu, tool
 from tests.sweep.table import ONE_CORNER, rows
 
@@ -43,7 +43,8 @@ def sweep(tmp_path_factory):
 def test_verdicts(sweep, habits, no_rails, no_temperature):
     result = sweep(habits, "--for 2s --reports ^E:.no.power$ --fault VN_UV --fault STUCK_CONVERSION")
     assert result.verdicts == [PASSED, no_rails, no_temperature]
-    assert ("--reports" in result.stdout) == (result.returncode == 1)
+    polls_for_ever = habits.startswith("waits-for")
+    assert ("--reports" in result.stdout) == (result.returncode == 1 and not polls_for_ever)
 
 
 def test_a_report_with_no_fault_is_a_failure(sweep):

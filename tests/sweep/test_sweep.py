@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 from tests.support.tools import PMICEMU, ROOT, environment, eventually, module, pmicemu, refusal, tool
-from tests.sweep.table import ONE_CORNER, rows
+from tests.sweep.table import ONE_CORNER, repeats, rows
 
 EXAMPLE = ROOT / "examples/panel"
 
@@ -42,18 +42,16 @@ def test_the_buggy_driver_is_caught_waiting_for_ever_while_vn_cannot_start(tmp_p
     assert [failure.get("type") for failure in suite.iter("failure")] == ["hung", "crashed"]
 
 
-def test_a_driver_that_never_checks_and_the_command_that_repeats_it():
+def test_a_driver_that_never_checks_and_the_command_that_repeats_it(tmp_path):
     tool("i2cset")
     line = 'i2cset -y 1 0x68 1 0x80; sleep 0.1; echo "it\'s\t$(i2cget -y 1 0x68 0x0f)"'
-    table = rows(
-        pmicemu("sweep", *ONE_CORNER, "--virtual-time", "--fault", "VB_UV for 1h", "--env", "vin=5", "sh", "-c", line)
-    )
-    assert [row[:2] for row in table.values()] == [("ok", "passed"), ("FAIL", "exited 0 without rails")]
-    repeats = [
-        subprocess.run(["bash", "-c", row[3]], capture_output=True, text=True, env=environment())
-        for row in table.values()
-    ]
-    assert [repeat.stdout for repeat in repeats] == ["it's\t0xfa\n", "it's\t0x00\n"]
+    options = ["--virtual-time", "--fault", "VB_UV for 1h", "--env", "vin=5", "--json", tmp_path / "r.json"]
+    result = pmicemu("sweep", *ONE_CORNER, *options, "sh", "-c", line)
+    assert [row[:2] for row in rows(result).values()] == [("ok", "passed"), ("FAIL", "exited 0 without rails")]
+    commands = [run["repeat"] for run in json.loads((tmp_path / "r.json").read_text())["runs"]]
+    assert repeats(result) == commands[1:]
+    outputs = [subprocess.check_output(["bash", "-c", command], text=True, env=environment()) for command in commands]
+    assert outputs == ["it's\t0xfa\n", "it's\t0x00\n"]
 
 
 @pytest.mark.parametrize(("options", "says"), [("", "exited 3"), ("--strict", "read-only-write")])
@@ -111,13 +109,18 @@ def test_the_commands_output_stays_text(tmp_path):
     assert r"\x1b[2J<&\x00" in ElementTree.parse(tmp_path / "r.xml").find(".//system-out").text
 
 
-def test_a_sweep_never_changes_the_users_image(tmp_path):
+def test_neither_a_sweep_nor_its_repeat_command_changes_the_users_image(tmp_path):
     tool("i2cset")
     image = tmp_path / "chip.toml"
     image.write_text(before := pmicemu("image", "show", "tps65185-1p2").stdout)
     program = ["i2cset", "-y", "1", "0x68", "0x03", "0xb9", "0x40", "i"]
-    assert pmicemu("sweep", *ONE_CORNER, "--fault", "HOT", "--no-rails", "--image", image, *program).returncode == 0
+    options = ["--fault", "HOT", "--no-rails", "--image", image, "--json", tmp_path / "r.json"]
+    assert pmicemu("sweep", *ONE_CORNER, *options, *program).returncode == 0
+    repeat = json.loads((tmp_path / "r.json").read_text())["runs"][0]["repeat"]
+    subprocess.run(["bash", "-c", repeat], env=environment(), check=True)
     assert image.read_text() == before
+    subprocess.run(["bash", "-c", repeat.replace("--keep-image", "")], env=environment(), check=True)
+    assert image.read_text() != before
 
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])

@@ -189,6 +189,19 @@ class Board(Selection[Chip]):
     def _explain_absence(self, address: int) -> str:
         return f"no chip is there; the board has {describe.chips(self.chips)}"
 
+    def _keep_images(self) -> None:
+        """Never write to the user's image files."""
+        for chip in self.chips:
+            chip.on_programmed = lambda image: None
+
+    def _report_firmware(self, rule: str, sentence: str) -> None:
+        """Record one of FIRMWARE_RULES."""
+        with self.clock.hold:
+            key = ("firmware", rule, sentence)
+            if not self._findings.count_repeat(key):
+                finding = Finding(self.clock.now, "firmware", rule, "warning", sentence, "seen by the stand-in", None)
+                self._findings.add(key, finding)
+
     def _report_too_fast(self, address: int) -> None:
         for chip in self.chips:
             if address in chip.targets:

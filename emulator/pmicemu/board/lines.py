@@ -24,6 +24,8 @@ class Line(ABC):
         self.drivable = not (bare and direction == "out")
         self.pin = pin
         """The chip and pin whose edges are the line's."""
+        self.on_read: Callable[[Line], None] | None = None
+        self.was_driven = False
 
     @property
     @abstractmethod
@@ -86,11 +88,14 @@ class LocalLine(Line):
 
     def read(self) -> int:
         with self._clock.hold:
+            if self.on_read:
+                self.on_read(self)
             self._net.check_read()
             return self._net.level
 
     def drive(self, level: int | None) -> None:
         self._check(level)
+        self.was_driven |= level is not None
         if self._bare is None:
             self._set(self._bias if level is None else STRONG[level])
         elif level is not None or self.direction == "both":

@@ -51,7 +51,7 @@ def linker_flags(target: Target = USUAL_TARGET) -> list[str]:
         return ["-Wl,-dead_strip"]
     if target.system == "windows":
         # With -static, the program needs none of MinGW's DLLs.
-        return ["-Wl,--gc-sections", "-static"]
+        return ["-Wl,--gc-sections", "-static", "-lws2_32"]
     return ["-Wl,--gc-sections", "-lm", "-lrt"]
 
 

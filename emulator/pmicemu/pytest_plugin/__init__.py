@@ -34,7 +34,7 @@ def pytest_configure(config: pytest.Config) -> None:
 def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
     if "pmic_fault" in metafunc.fixturenames:
         from pmicemu.pytest_plugin.marker import Request
-        from pmicemu.sweep.plan import usual_faults
+        from pmicemu.runs.boards import usual_faults
 
         names = dict.fromkeys(fault.name for _, fault in usual_faults(Request.of(metafunc.definition).build()))
         metafunc.parametrize("pmic_fault", list(names), indirect=True)
@@ -70,7 +70,7 @@ def pmic_fault(request: pytest.FixtureRequest, pmic_board: "AnyBoard") -> str:
     """Runs the test once for each fault, injected as `pmicemu sweep` does it, and gives its name."""
     from pmicemu.board import Board
     from pmicemu.pytest_plugin.marker import Request
-    from pmicemu.sweep.plan import usual_faults
+    from pmicemu.runs.boards import usual_faults
 
     local = pmic_board if isinstance(pmic_board, Board) else Request.of(request.node).build()
     for chip, fault in usual_faults(local):

@@ -11,12 +11,12 @@ from typing import Any
 
 import pytest
 
-from pmicemu.attach import program
+from pmicemu.attach import launch, program
 from pmicemu.attach.any_board import AnyBoard
 from pmicemu.board import Board
 from pmicemu.pytest_plugin.lending import lent
 from pmicemu.pytest_plugin.marker import one_line_errors
-from pmicemu.sweep.plan import guard
+from pmicemu.runs.limits import guard
 from pmicemu.words import names, units
 from pmicemu.words.errors import UsageError, quoted
 
@@ -38,8 +38,6 @@ def run(
     **options: Any,
 ) -> CompletedProcess[str]:
     __tracebackhide__ = True
-    if sys.platform != "linux":
-        pytest.skip("pmic_run needs Linux")
     if virtual_time and not isinstance(board, Board):
         pytest.skip("virtual_time needs a board of the test's own, and a served one keeps the wall's time")
     output = PIPE if capture_output else None
@@ -48,24 +46,34 @@ def run(
         words = _words(command, options.get("shell", False))
         _check(bus, input, options)
         timeout = None if timeout is None else units.duration(timeout, "timeout")
+    firmware = not options.get("shell") and launch.is_firmware(words, options.get("cwd"))
+    if not (firmware or program.CAN_SUPERVISE):
+        pytest.skip("pmic_run needs Linux for a command that is not firmware")
     if virtual_time and timeout is not None:
         options |= {"limit": timeout, "guard": guard(timeout)}
     with (
         lent(board),
-        program.attached(board, bus, virtual_time=virtual_time) as supervisor,
-        supervisor.start(words, start_new_session=True, **options) as process,
+        launch.attached(board, firmware, launch.Options(bus, virtual_time=virtual_time)) as runner,
+        runner.start(words, start_new_session=True, **options) as process,
     ):
         try:
             stdout, stderr = process.communicate(input or None, None if virtual_time else timeout)
         finally:
-            with suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
-    if supervisor.out_of_time:
+            _kill_group(process)
+    if runner.out_of_time:
         raise TimeoutExpired(words, timeout or 0, stdout, stderr)
-    result = CompletedProcess(words, process.returncode, stdout, stderr)
+    result = CompletedProcess(words, runner.status(process.returncode), stdout, stderr)
     if check:
         result.check_returncode()
     return result
+
+
+def _kill_group(process: Popen[Any]) -> None:
+    if sys.platform == "win32":
+        process.kill()
+    else:
+        with suppress(ProcessLookupError, PermissionError):  # macOS refuses a group that has only zombies
+            os.killpg(process.pid, signal.SIGKILL)
 
 
 def _words(command: Any, shell: bool) -> list[str]:

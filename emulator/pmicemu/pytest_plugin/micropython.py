@@ -3,8 +3,9 @@
 from typing import NoReturn
 
 from pmicemu.attach.any_board import AnyBoard
+from pmicemu.board import Board
 from pmicemu.hal.micropython.host import Edge, Failure, no_line, not_an_output
-from pmicemu.words.errors import Nack
+from pmicemu.words.errors import BusStuck, Nack
 
 _STEP = 100e-6  # seconds between looks for an edge, which is less than a scheduled handler takes to start
 
@@ -30,6 +31,8 @@ class BoardHost:
             return self._board.transfer(address, write, read)
         except Nack as nack:
             return Failure(nack.byte)
+        except BusStuck:
+            return Failure(stuck=True)
 
     def configure(self, number: int, drive: int | None, open_drain: bool, pull: int | None) -> None:
         if number >= len(self._board.lines):
@@ -45,6 +48,10 @@ class BoardHost:
 
     def is_wired(self, number: int) -> bool:
         return self._board.lines[number].pin is not None
+
+    def report(self, rule: str, sentence: str) -> None:
+        if isinstance(self._board, Board):
+            self._board._report_firmware(rule, sentence)
 
     def stop(self, status: int) -> NoReturn:
         raise SystemExit(status)

@@ -1,14 +1,15 @@
 """What a sweep is to run."""
 
+import os
 import re
 from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
 
-from pmicemu.board import Board
-from pmicemu.core.chip.base import Chip
-from pmicemu.core.chip.faults import BUS_STUCK, NACK_ADDRESS, NACK_BYTE, Fault
+from pmicemu.attach import launch
 from pmicemu.core.chip.settings import CORNERS
+from pmicemu.runs.boards import usual_faults
+from pmicemu.runs.limits import guard
 from pmicemu.scenario.board_options import BoardOptions
 from pmicemu.words.terminal import shell_line
 
@@ -48,6 +49,10 @@ class Plan(NamedTuple):
     def board_of(self, case: Case) -> BoardOptions:
         return self.board._replace(fault=[case.fault] if case.fault else [], corner=case.corner)
 
+    def launch_options(self) -> launch.Options:
+        limit = self.run_for or self.timeout
+        return launch.Options(self.bus, self.gpiochip, self.virtual_time, self.call_time, limit, guard(self.timeout))
+
     def repeat(self, case: Case, hung: bool) -> str:
         """The command that runs one case again."""
         options = {
@@ -57,29 +62,11 @@ class Plan(NamedTuple):
             "--for": _time(self.run_for or (self.timeout if hung and self.virtual_time else None)),
         }
         words = ["pmicemu", "run", *self.board_of(case).arguments(), *["--virtual-time"] * self.virtual_time]
+        if self.board.image or os.path.isfile(self.board.board or ""):  # a board file can name an image too
+            words.append("--keep-image")
         words += [word for name, value in options.items() if value is not None for word in (name, str(value))]
         words += [word for rule in self.silence for word in ("--silence", rule)]
         return shell_line([*words, *["--strict"] * self.strict, "--", *self.command])
-
-
-def usual_faults(board: Board) -> list[tuple[Chip, Fault]]:
-    """Every fault of every chip; but on a wired board, few or none for those that only keep the PMIC company."""
-    pmic_is_wired = any(chip.FAULTS and chip.pins.wires for chip in board)
-    return [
-        (chip, fault)
-        for chip in board
-        for fault in chip.all_faults()
-        if fault != BUS_STUCK  # the released plan stays as it is
-        if chip.FAULTS or not pmic_is_wired or (chip.pins.wires and fault in (NACK_ADDRESS, NACK_BYTE))
-    ]
-
-
-def guard(timeout: float) -> float:
-    """How many of the wall's seconds a command in virtual time may go without a call that moves the clock.
-
-    Starting an interpreter makes few such calls, so a short time-out must not shorten it.
-    """
-    return min(max(timeout, 10), 60)
 
 
 def _time(seconds: float | None) -> str | None:

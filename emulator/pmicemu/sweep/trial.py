@@ -1,20 +1,25 @@
 """One run of a sweep, on a board of its own."""
 
-import subprocess
+import re
 import time
-from collections.abc import Set
-from contextlib import ExitStack
-from tempfile import TemporaryFile
+from collections import deque
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from pmicemu.attach import program
-from pmicemu.chips.epaper.chip import EPaperChip
+from pmicemu.attach import launch
+from pmicemu.board import Board
 from pmicemu.core import describe
-from pmicemu.sweep import output
-from pmicemu.sweep.plan import Case, Plan, guard
-from pmicemu.sweep.rests import Rests
+from pmicemu.runs.boards import new_board, pmics
+from pmicemu.runs.crashes import Crashes
+from pmicemu.runs.output import LineReader
+from pmicemu.runs.rests import Rest, Rests
+from pmicemu.runs.workers import Interrupted
+from pmicemu.sweep.plan import Case, Plan
 from pmicemu.sweep.verdicts import Evidence, Verdict, judge
 from pmicemu.words.errors import printable
+
+_KEPT_LINES = 200
+_KEPT_CHARACTERS = 16 * 1024
 
 
 class Trial(NamedTuple):
@@ -25,54 +30,73 @@ class Trial(NamedTuple):
     repeat: str
 
     def details(self) -> list[str]:
-        lines = [*self.evidence.output.tail.splitlines(), *map(describe.finding, self.evidence.findings)]
-        return list(map(printable, lines + (self.evidence.hints if self.verdict.problem else [])))
+        lines = [*self.evidence.output.splitlines(), *map(describe.finding, self.evidence.findings)]
+        if self.verdict.problem:
+            lines += self.evidence.hints
+        return list(map(printable, lines))
 
 
-def run(plan: Plan, case: Case, usual: Trial | None, mask: Set[int]) -> Trial | None:
-    """`usual` is the run with no fault in the same corner. Gives None if a signal cut this one short."""
+class _Output:
+    """Keeps the end of a command's output, its first report, and the signs of a crash."""
+
+    def __init__(self, reports: Sequence[re.Pattern[str]]) -> None:
+        self._reports = reports
+        self.reader = LineReader(self._take)
+        self.tail = deque[str](maxlen=_KEPT_LINES)
+        self.report: str | None = None
+        self.crashes = Crashes()
+
+    def _take(self, line: str) -> None:
+        self.tail.append(line)
+        is_a_report = any(pattern.search(line) for pattern in self._reports)
+        if is_a_report and self.report is None:
+            self.report = line
+        self.crashes.see(line, is_a_report)
+
+
+def run(plan: Plan, usual_rests: Mapping[str, Sequence[Rest]], case: Case) -> Trial:
+    """`usual_rests` has the rests of each corner's run with no fault."""
     began = time.monotonic()
-    if not (evidence := _observe(plan, case, mask)):
-        return None
-    verdict = judge(plan, case, evidence, usual.evidence if usual else evidence)
+    evidence = _observe(plan, case)
+    verdict = judge(plan, case, evidence, usual_rests.get(case.corner, evidence.rests))
     return Trial(case, evidence, verdict, time.monotonic() - began, plan.repeat(case, evidence.status is None))
 
 
-def _observe(plan: Plan, case: Case, mask: Set[int]) -> Evidence | None:
-    from pmicemu.attach.program import lifetime
-
-    board = plan.board_of(case).build(plan.silence)
-    for chip in board:
-        chip.on_programmed = lambda image: None  # every run starts from the same image
-    rests = Rests(board) if plan.run_for else None
-    with TemporaryFile() as log:
-        with ExitStack() as stack:
-            sink = stack.enter_context(output.terminal(log)) if plan.run_for or plan.reports else log
-            supervisor = stack.enter_context(
-                program.attached(
-                    board, plan.bus, plan.gpiochip, virtual_time=plan.virtual_time, call_time=plan.call_time
-                )
-            )
-            limit = plan.run_for or plan.timeout
-            files = {"stdin": subprocess.DEVNULL, "stdout": sink, "stderr": sink}
-            ending = lifetime.wait(
-                supervisor.start(plan.command, mask, limit=limit, guard=guard(plan.timeout), **files)
-            )
-        if ending.caught:
-            return None
-        printed = output.read(log, plan.reports)
-    ended, fault_began = board.now, any(chip.injector.began is not None for chip in board)
-    rested = rests.until(board.clock.now) if rests else ()
-    if not supervisor.out_of_time:  # or it was cut off in mid-work, and what it left is not its doing
+def _observe(plan: Plan, case: Case) -> Evidence:
+    board = new_board(plan.board_of(case), plan.silence)
+    rests = Rests(board)
+    output = _Output(plan.reports)
+    ending = launch.run(board, plan.command, plan.launch_options(), output.reader.feed)
+    if ending.caught:
+        raise Interrupted
+    output.reader.flush()
+    status = None if ending.out_of_time else ending.status
+    ended = board.now
+    fault_began = any(chip.injector.began is not None for chip in board)
+    all_rests = rests.until(board.clock.now)
+    if not ending.out_of_time:  # or it was cut off in mid-work, and what it left is not its doing
         board.finish()
     return Evidence(
-        status=None if supervisor.out_of_time else ending.status,
-        stalled=supervisor.stalled,
-        output=printed,
+        status=status,
+        stalled=ending.stalled,
+        doing=ending.doing,
+        output="\n".join(output.tail)[-_KEPT_CHARACTERS:],
+        report=output.report,
+        crash=output.crashes.problem(status),
         findings=board.findings,
-        hints=list(supervisor.hints(ending.status)),
-        rails_came_up=all(chip.rails_came_up for chip in board if isinstance(chip, EPaperChip)),
+        hints=list(ending.hints),
+        rails_came_up=_rails_came_up(board),
+        may_decline=_may_decline(board, case),
         fault_began=fault_began,
-        rests=rested,
+        rests=all_rests,
         board_time=ended,
     )
+
+
+def _rails_came_up(board: Board) -> bool:
+    return all(any(change.state.full_power for change in chip.panel_log.changes) for chip, _ in pmics(board))
+
+
+def _may_decline(board: Board, case: Case) -> bool:
+    fault = (case.fault or "").upper()
+    return any(name.upper() in fault for _, panel in pmics(board) for name in panel.may_decline)

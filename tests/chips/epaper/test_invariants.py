@@ -58,7 +58,7 @@ class AnyHost(RuleBasedStateMachine):
 
     def play(self, action, pause):
         def step(bench):
-            with suppress(Nack):
+            with suppress(Nack, TimeoutError):
                 action(bench)
             # Looked at along the way, so that a short-lived breach is not slept through.
             for _ in range(3):

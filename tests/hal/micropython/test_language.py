@@ -68,6 +68,13 @@ str(OSError(19)), str(OSError(5, "more")), str(OSError("text")), str(OSError(400
 errno.errorcode[errno.ETIMEDOUT]
 time.ticks_diff(time.ticks_add(5, -10), 5)
 time.sleep_ms(1.5)
+b"abc"[::-1]
+bytearray(3)[::2]
+"abc"[::-1]
+(1, 2)[::-1]
+[1, 2, 3][2::-1], b"abc"[1::1], range(4)[::2]
+IOError
+TimeoutError
 """.strip().splitlines()
 
 PROGRAMS = {
@@ -176,6 +183,16 @@ PROGRAMS = {
         asyncio.create_task(after(1))
         asyncio.run(main())
     """,
+    "a task that fails": """
+        async def fail(): raise ValueError
+        async def main():
+            task = asyncio.create_task(fail())
+            await asyncio.sleep_ms(20)
+            try: await asyncio.wait_for(fail(), 1)
+            except ValueError: print("caught")
+            await asyncio.sleep_ms(20)
+        asyncio.run(main())
+    """,
     "a flag": """
         flag = asyncio.ThreadSafeFlag()
         async def main():
@@ -210,7 +227,7 @@ def real_micropython():
 
 def outcome(printed):
     """Leaves out what differs by design: the frames of a traceback, and the words of an error."""
-    lines = [line for line in printed.splitlines() if not line.startswith(" ")]
+    lines = [line for line in printed.splitlines() if not line.startswith((" ", "future:"))]
     return [re.sub(r"^(\w+Error)\b.*", r"\1", line) for line in lines]
 
 

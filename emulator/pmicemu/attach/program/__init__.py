@@ -9,12 +9,9 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import count
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from pmicemu.attach.control import protocol
-from pmicemu.core.clock import Clock
-from pmicemu.words import units
 from pmicemu.words.errors import UsageError
 
 if TYPE_CHECKING:
@@ -24,12 +21,16 @@ if TYPE_CHECKING:
 BUS_VARIABLE = "PMICEMU_I2C"
 GPIOCHIP_VARIABLE = "PMICEMU_GPIOCHIP"
 CALL_TIME_VARIABLE = "PMICEMU_CALL_TIME"
+CAN_SUPERVISE = sys.platform == "linux"
 _FEWEST_DESCRIPTORS = 32
 
 
 def require_linux() -> None:
-    if sys.platform != "linux":
-        raise UsageError("running a program on a board needs Linux; here, use pmicemu.Board from Python")
+    if not CAN_SUPERVISE:
+        raise UsageError(
+            "this command is not firmware, and a program that uses /dev/i2c needs Linux; "
+            "here, make firmware with `pmicemu build`, or use pmicemu.Board from Python"
+        )
 
 
 @contextmanager
@@ -47,37 +48,29 @@ def attached(
     `call_time` seconds on it.
     """
     require_linux()
-    from pmicemu.attach.control.server import ControlServer
+    from pmicemu.attach import running
     from pmicemu.attach.program import gpio, i2c_dev, open_files
     from pmicemu.attach.program.overlay import Overlay
     from pmicemu.attach.program.supervisor import Supervisor
     from pmicemu.attach.realtime import ticking
-    from pmicemu.board import Board
 
-    if not isinstance(board, Board) and (virtual_time or call_time is not None):
-        option = "--virtual-time" if virtual_time else "--call-time"
-        raise UsageError(f"{option} needs a board of the command's own, and a served one keeps the wall's time")
     if (limit := open_files.limit()) < _FEWEST_DESCRIPTORS:
         raise UsageError(f"`ulimit -n` is {limit}, and running a program on a board needs {_FEWEST_DESCRIPTORS}")
-    clock = board.clock if isinstance(board, Board) else Clock()
     if gpiochip is None:
         gpiochip = next(number for number in count() if not os.path.lexists(f"/dev/gpiochip{number}"))
     with ExitStack() as stack:
-        folder = stack.enter_context(TemporaryDirectory(prefix="pmicemu-", dir=protocol.short_temporary_folder()))
-        socket = os.path.join(folder, "board.sock") if isinstance(board, Board) else os.path.abspath(board.path)
-        overlay = Overlay(folder)
-        variables = {protocol.SOCKET_VARIABLE: socket, GPIOCHIP_VARIABLE: f"/dev/gpiochip{gpiochip}"}
+        place = stack.enter_context(running.workplace(board, virtual_time, call_time))
+        variables = {protocol.SOCKET_VARIABLE: place.socket, GPIOCHIP_VARIABLE: f"/dev/gpiochip{gpiochip}"}
         variables[BUS_VARIABLE] = f"/dev/i2c-{bus}"
         if call_time is not None:
             variables[CALL_TIME_VARIABLE] = f"{call_time:.9f}"
-        charge = None if call_time is None else units.nanoseconds(call_time)
-        supervisor = Supervisor(board, overlay, variables, clock, virtual_time, charge)
-        stack.callback(supervisor.close)
-        i2c_dev.install(overlay, board, supervisor.adapter, bus)
-        host = gpio.Host(clock, supervisor.waits.read_clock, supervisor.activity)
-        stack.enter_context(gpio.installed(overlay, supervisor.files, board, gpiochip, host))
-        if isinstance(board, Board):
-            stack.enter_context(ControlServer(board, socket))
+        with running.naming_a_full_folder(os.path.dirname(place.folder)):
+            overlay = Overlay(place.folder)
+            supervisor = Supervisor(board, overlay, variables, place, virtual_time)
+            stack.callback(supervisor.close)
+            i2c_dev.install(overlay, board, supervisor.adapter, bus)
+            host = gpio.Host(place.clock, supervisor.waits.read_clock, supervisor.activity)
+            stack.enter_context(gpio.installed(overlay, supervisor.files, board, gpiochip, host))
         if not virtual_time:
-            stack.enter_context(ticking(clock))
+            stack.enter_context(ticking(place.clock))
         yield supervisor

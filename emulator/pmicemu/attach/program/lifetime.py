@@ -2,12 +2,11 @@
 
 import ctypes
 import os
-import resource
 import signal
 import subprocess
 import time
 from collections.abc import Iterator, Set
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from typing import NamedTuple
 
 from pmicemu.attach.program import family
@@ -23,8 +22,8 @@ GRACE = 1.0  # seconds from SIGTERM to SIGKILL
 
 
 @contextmanager
-def holding_signals() -> Iterator[Set[int]]:
-    """Keep signals for `wait`, and adopt orphans. Enter it before any thread starts. Gives the earlier mask."""
+def holding_signals() -> Iterator["HeldSignals"]:
+    """Keep signals for `wait`, and adopt orphans. Enter it before any thread starts."""
     with ExitStack() as stack:
         if signal.getsignal(signal.SIGCHLD) == signal.SIG_IGN:  # the exit status would be lost
             signal.signal(signal.SIGCHLD, signal.SIG_DFL)
@@ -35,56 +34,45 @@ def holding_signals() -> Iterator[Set[int]]:
         stack.callback(prctl, _PR_SET_CHILD_SUBREAPER, adopted_orphans.value)
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, _WAITED_FOR)
         stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
-        yield mask
+        yield HeldSignals(mask)
 
 
-class Ending(NamedTuple):
-    status: int
-    """The exit status, or minus the signal that killed the command."""
-    caught: int
-    """The last signal that we were sent meanwhile, or 0."""
+class HeldSignals(NamedTuple):
+    mask: Set[int]
+    """The signals that were blocked before."""
 
+    def wait(self, process: subprocess.Popen[bytes], second_signal_kills: bool = False) -> tuple[int, int]:
+        """Pass our signals on to the command, until it and all that it started have gone.
 
-def wait(process: subprocess.Popen[bytes], second_signal_kills: bool = False) -> Ending:
-    """Pass our signals on to the command, until it and all that it started have gone.
+        Returns its return code, and the last signal or 0. `second_signal_kills` is for a command that nobody talks to.
+        An interactive one, such as gdb, takes many a Ctrl-C.
+        """
+        last = 0
+        while process.poll() is None:
+            caught = signal.sigtimedwait(_WAITED_FOR, _CHILD_POLL)
+            if caught is None:
+                continue
+            if caught.si_signo == signal.SIGCHLD:
+                if process.poll() is None:
+                    _reap_orphans(process.pid)
+                continue
+            terminal_has_told_it = caught.si_signo in _FROM_KEYBOARD and caught.si_code == _SI_KERNEL
+            if second_signal_kills and last:
+                family.kill(process.pid)
+            elif not terminal_has_told_it:
+                os.kill(process.pid, caught.si_signo)
+            last = caught.si_signo
+        _end_orphans()
+        return process.returncode, last
 
-    `second_signal_kills` is for a command that nobody talks to. An interactive one, such as gdb, takes many a Ctrl-C.
-    """
-    last = 0
-    while process.poll() is None:
-        caught = signal.sigtimedwait(_WAITED_FOR, _CHILD_POLL)
-        if caught is None:
-            continue
-        if caught.si_signo == signal.SIGCHLD:
-            if process.poll() is None:
-                _reap_orphans(process.pid)
-            continue
-        if second_signal_kills and last:
-            family.kill(process.pid)
-        elif not (caught.si_signo in _FROM_KEYBOARD and caught.si_code == _SI_KERNEL):  # else the terminal has told it
-            os.kill(process.pid, caught.si_signo)
-        last = caught.si_signo
-    _end_orphans()
-    return Ending(process.returncode, last)
-
-
-def signalled(within: float) -> int:
-    """While no command is running: the signal that asks us to stop, or 0."""
-    caught = signal.sigtimedwait(STOPPING, within)
-    return caught.si_signo if caught else 0
+    def signalled(self, within: float) -> int:
+        """While no command is running: the signal that asks us to stop, or 0."""
+        caught = signal.sigtimedwait(STOPPING, within)
+        return caught.si_signo if caught else 0
 
 
 def die_with_parent() -> None:
     prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-
-
-def die_of(number: int) -> None:
-    """End as the command did, so that a shell sees the same."""
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    with suppress(OSError):  # SIGKILL has no handler to reset
-        signal.signal(number, signal.SIG_DFL)
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, [number])
-    signal.raise_signal(number)
 
 
 def _reap_orphans(command: int = 0) -> list[int]:

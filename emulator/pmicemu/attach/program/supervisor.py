@@ -12,9 +12,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from threading import Thread
 from typing import TYPE_CHECKING, Any
 
+from pmicemu.attach import running
+from pmicemu.attach.activity import Activity
 from pmicemu.attach.control.protocol import SOCKET_VARIABLE
+from pmicemu.attach.link.calls import Task
+from pmicemu.attach.link.server import LinkServer
+from pmicemu.attach.link.session import Setup
+from pmicemu.attach.link.timing import SharedTime
 from pmicemu.attach.program import BUS_VARIABLE, abi, family, lifetime, seccomp
-from pmicemu.attach.program.activity import Activity
 from pmicemu.attach.program.caller import UNREADABLE, Caller
 from pmicemu.attach.program.file_calls import FileCalls
 from pmicemu.attach.program.i2c_dev import Adapter
@@ -25,31 +30,20 @@ from pmicemu.attach.program.overlay import Overlay
 from pmicemu.attach.program.path_calls import PathCalls
 from pmicemu.attach.program.threads import ThreadState, read_threads
 from pmicemu.attach.program.wall_waits import Waits, WallWaits
-from pmicemu.core import describe
-from pmicemu.core.clock import Clock, Timer
+from pmicemu.core.clock import Timer
 from pmicemu.core.events import Transfer
 from pmicemu.words import units
 from pmicemu.words.errors import UsageError, quoted
-from pmicemu.words.terminal import one_line
 
 if TYPE_CHECKING:
     from pmicemu.attach.any_board import AnyBoard
     from pmicemu.attach.program.virtual import VirtualTime
 
-GUARD = 10.0
-_MOST_MISSES = 8  # empty addresses: more is a scan
 _OLDEST_KERNEL = (5, 9)  # the first that can give the program a descriptor
 _RECEIVE_SEES_EXIT = (6, 11)  # on an older kernel, `Caller.receive` blocks for ever once every process has gone
 _WAIT_POLL, _IDLE_POLL = 0.001, 0.01  # seconds
 _LONGEST_JOIN = 1.0  # seconds; only a process that outlives the command keeps our thread going
 _HELLO = struct.Struct("ii")  # from the new process: its pid, and an errno if it has no filter
-
-
-class CannotRun(UsageError):
-    def __init__(self, name: str, cause: OSError) -> None:
-        missing = isinstance(cause, FileNotFoundError)
-        super().__init__(f"cannot run {quoted(name)}: {'command not found' if missing else cause.strerror}")
-        self.exit_code = 127 if missing else 126  # as a shell has them
 
 
 class Supervisor:
@@ -60,10 +54,10 @@ class Supervisor:
         board: "AnyBoard",
         overlay: Overlay,
         variables: Mapping[str, str],
-        clock: Clock,
+        place: running.Workplace,
         virtual_time: bool,
-        call_time: int | None,
     ) -> None:
+        clock, call_time = place.clock, place.call_time
         self._board = board
         self._variables = variables
         self._overlay = overlay
@@ -82,7 +76,7 @@ class Supervisor:
         """It was the guard that did so: the board's clock had stopped short of the limit."""
         self.doing = ""
         """If we killed it: the words that complete "the command was ..."."""
-        self.threads: list[ThreadState] = []
+        self.tasks: list[Task] = []
         """If we killed it: its threads at that moment."""
         self.caller = Caller()
         self.files = OpenFiles()
@@ -105,6 +99,9 @@ class Supervisor:
             by_name |= self.virtual.handlers(file_calls.transfers())
         self._names = [name for name in by_name if name in self._abi.calls]
         self._handlers = {self._abi.calls[name]: by_name[name] for name in self._names}
+        self.link = Setup(board, SharedTime(clock), self.activity, virtual_time, call_time)
+        """For firmware that the command starts."""
+        self._link_server = LinkServer(self.link, place.folder, self._fail)
 
     def capture_output(self, on_output: Callable[[bytes], None]) -> int:
         """Give a terminal for the command's stdout and stderr, whose output goes to `on_output`.
@@ -114,12 +111,14 @@ class Supervisor:
         self._output = Output(self._clock, on_output, self._fail)
         if self.virtual:
             self.virtual.timeline.flush_output = self._output.flush
+        self.link.flush_output = self._output.flush
         return self._output.terminal
 
-    def flush_output(self) -> None:
-        """Pass on all that the command has printed to the terminal of `capture_output`."""
-        if self._output:
-            self._output.flush()
+    def take_turns_with(self, thread: Thread) -> None:
+        """Virtual time here watches all of our threads anyway."""
+
+    def status(self, returncode: int) -> int:
+        return returncode
 
     def start(
         self,
@@ -127,7 +126,7 @@ class Supervisor:
         blocked: Iterable[int] = (),
         *,
         limit: float | None = None,
-        guard: float = GUARD,
+        guard: float = running.GUARD,
         **options: Any,
     ) -> subprocess.Popen[Any]:
         """Start the command. `blocked` is its signal mask, and `options` are Popen's.
@@ -157,12 +156,12 @@ class Supervisor:
             self._stop_noting = self._board.subscribe(self.activity.note, Transfer)
         self._thread = Thread(target=self._serve, args=[ours, limit, guard], name="pmicemu-devices", daemon=True)
         self._thread.start()
-        options["env"] = {**(options.get("env") or os.environ), **self._variables}
+        options["env"] = {**(options.get("env") or os.environ), **self._variables, **self._link_server.variables}
         try:
             with theirs:
                 process = subprocess.Popen(command, close_fds=False, preexec_fn=enter, **options)
         except OSError as error:
-            raise CannotRun(command[0], error) from None
+            raise running.CannotRun(command[0], error) from None
         if self._refusal:
             process.wait()
             raise UsageError(self._refusal)
@@ -177,19 +176,18 @@ class Supervisor:
             self.virtual.close()
         if self._thread:
             self._thread.join(_LONGEST_JOIN)
+        self._link_server.close()
         if self._output:
             self._output.close()
         if self._error:
-            raise UsageError(f"the command was killed, since {_unexpected(self._error)}") from self._error
+            raise running.killed_by(self._error) from self._error
 
     def hints(self, status: int) -> Iterator[str]:
         """What may lie behind a failure, and would otherwise get no word."""
         if self.paths.other_bus:
             ours = self._variables[BUS_VARIABLE]
             yield f"the command asked for {self.paths.other_bus}, and the board is on {ours}; see --bus"
-        empty = self.caller.unanswered - {chip.address for chip in self._board.chips}
-        if 0 < len(empty) <= _MOST_MISSES:
-            yield f"no chip is at 0x{min(empty):02x}; the board has {describe.chips(self._board.chips)}"
+        yield from running.hint_at_empty_address(self._board, self.caller.unanswered | self.link.unanswered)
         if self.caller.unreadable and not (self._overlay.hidden or self.virtual):
             yield f"{quoted(self.caller.unreadable)} could not see the board: {UNREADABLE}"
         if self.files.unwatched is not None:
@@ -205,12 +203,23 @@ class Supervisor:
     def _end(self, stalled: bool = False) -> None:
         """End the command at its limit, and note what it was doing."""
         if not self.out_of_time and family.lives(self._pid):
-            self.threads = read_threads(family.members(self._pid), self.files.last_user)
-            self.doing = self.activity.describe(self.threads)
+            threads = read_threads(family.members(self._pid), self.files.last_user)
+            self.doing = self.activity.polling() or self._describe(threads)
+            self.tasks = [Task(thread.name, (), thread.waits_for, thread.for_ever) for thread in threads]
             self.out_of_time, self.stalled = True, stalled
             family.kill(self._pid)
         if self.virtual:
             self.virtual.timeline.tasks.kill_command()
+
+    def _describe(self, threads: Sequence[ThreadState]) -> str:
+        """Complete the sentence "the command was ...", for the first of `threads`."""
+        if not threads:
+            return "ending"
+        thread = threads[0]
+        doing = thread.doing
+        if thread.waits_for_input and self.activity.watched_pins:
+            doing = f"waiting for an edge on {' or '.join(sorted(self.activity.watched_pins))}"
+        return f"{doing}, with no time-out" if thread.for_ever else doing
 
     def _fail(self, error: Exception) -> None:
         """End the command after an error of ours, since nobody would answer it again."""
@@ -297,16 +306,12 @@ def _kernel_version() -> tuple[int, ...]:
     return tuple(map(int, re.findall(r"\d+", platform.release())[:2]))
 
 
-def _unexpected(error: Exception) -> str:
-    return f"pmicemu or a chip's model failed: {type(error).__name__}: {one_line(error)}"
-
-
 def _explain(error: Exception) -> str:
     """Say why a command could not be started."""
     if isinstance(error, UsageError):
         return str(error)
     if not isinstance(error, OSError):
-        return f"the command was not started, since {_unexpected(error)}"
+        return f"the command was not started, since {running.unexpected(error)}"
     if error.errno != errno.EBUSY:
         return (
             f"this kernel or container forbids seccomp user notification or process_vm_readv ({error.strerror}); "

@@ -3,12 +3,11 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
+from pmicemu.attach.link.calls import WaitsFor
 from pmicemu.attach.program import abi
 from pmicemu.attach.program.seccomp import TIMEOUT_MILLISECONDS, TIMEOUT_POINTER
-
-WaitsFor = Literal["nothing", "time", "mutex", "event"]
 
 _SLEEPING = "sleeping"
 _INPUT = "waiting for input"
@@ -30,7 +29,7 @@ _FUTEX_COMMAND, _FUTEX_WAIT = 0x7F, 0
 
 
 class ThreadState(NamedTuple):
-    """One thread at one moment. `waits_for` and `for_ever` mean what they do in `launch.Task`."""
+    """One thread at one moment. `waits_for` and `for_ever` mean what they do in `link.calls.Task`."""
 
     name: str
     waits_for: WaitsFor

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import click
 
-from pmicemu.attach import program
 from pmicemu.cli.shared import remarks
 from pmicemu.cli.shared.options import (
     board_options,
@@ -26,8 +25,6 @@ from pmicemu.words.terminal import warn
 if TYPE_CHECKING:
     from pmicemu.attach.any_board import AnyBoard
 
-_STALLED = "the command was killed short of --for: it kept running without a wait or a call, so time stood still"
-
 
 @click.command(context_settings={"allow_interspersed_args": False})
 @board_options
@@ -41,6 +38,7 @@ _STALLED = "the command was killed short of --for: it kept running without a wai
 @strict_option
 @silence_option
 @trace_option
+@click.option("--keep-image", is_flag=True, help="Do not write to the --image file when the chip stores its VCOM.")
 @click.option("--scenario", type=click.Path(), metavar="FILE", help="Play a scenario beside the command.")
 @verbose_option
 @click.argument("command", metavar="-- COMMAND...", nargs=-1, required=True, type=click.UNPROCESSED)
@@ -56,58 +54,74 @@ def run(
     strict: bool,
     silence: tuple[str, ...],
     traces: tuple[str, ...],
+    keep_image: bool,
     scenario: str | None,
     verbose: bool,
     command: tuple[str, ...],
 ) -> int:
-    """Run an unmodified Linux program on a board.
+    """Run firmware or a Linux program once on a board.
 
-    The command and its children see /dev/i2c-N, and a /dev/gpiochipN whose lines have the pins' names. They can
-    also poke the board with `pmicemu env`, `fault` and the rest. Findings are printed when the command ends, and
-    the exit status is the command's.
+    Firmware from `pmicemu build` and MicroPython scripts run on any system. An unmodified Linux program needs Linux
+    5.9, and sees /dev/i2c-N and a /dev/gpiochipN whose lines have the pins' names. When the command ends, each
+    datasheet rule that it broke is printed. The exit status is the command's.
 
-    With --virtual-time they live on the board's clock: an hour's sleep passes in a moment, and a missing wait is
-    caught every time.
+    With --virtual-time, the command uses the board's clock. An hour's sleep then passes in a moment, and a missing
+    wait is caught every time.
 
-    It needs Linux 5.9 and no privileges. Inside, sudo and other setuid programs gain none either.
+    \b
+    Example:
+      pmicemu run --board epdiy-v7 --virtual-time --for 5s -v -- ./firmware
     """
-    program.require_linux()
-    from pmicemu.attach.program import lifetime
+    from pmicemu.attach import launch
+    from pmicemu.attach.link.signals import die_of
 
     board.check_quoting(command)
+    launch.require_runnable(command)
+    remarks.on_misplaced_options(command)
+    firmware = launch.is_firmware(command)
     with ExitStack() as stack:
         session = Session(stack, board, connect, socket, silence)
+        if keep_image and session.own:
+            session.own._keep_images()
         player = _Player(session.board, scenario) if scenario else None
-        mask = stack.enter_context(lifetime.holding_signals())
+        signals = stack.enter_context(launch.holding_signals(firmware))
         session.observe(traces, verbose)
-        attached = program.attached(session.board, bus, gpiochip, virtual_time=virtual_time, call_time=call_time)
-        with attached as supervisor:
+        options = launch.Options(bus, gpiochip, virtual_time, call_time)
+        with launch.attached(session.board, firmware, options) as runner:
+            runner.link.on_note = lambda note: _warn(f"note: {note}")
             if player:
                 player.start()
-            if lifetime.signalled(within=0):  # a Ctrl-C that the command would never hear of
+                runner.take_turns_with(player)
+            if signals.signalled(within=0):  # a Ctrl-C that the command would never hear of
                 raise click.Abort
-            status, caught = lifetime.wait(supervisor.start(command, mask, limit=run_for))
+            process = runner.start(command, signals.mask, limit=run_for)
+            status, caught = signals.wait(process, second_signal_kills=run_for is not None)
+        status = runner.status(status)
         last_words = [*remarks.on_faults(session.own)] if session.own else []
         charges = [*remarks.on_charge(session.own)] if session.own and verbose else []
-        if status and not caught:
-            last_words += supervisor.hints(status)
-        if supervisor.stalled:
-            last_words.append(_STALLED)
-        status = int(supervisor.stalled) if supervisor.out_of_time else status
+        if (status or runner.out_of_time) and not caught:
+            last_words += runner.hints(status)
+        if runner.out_of_time:
+            last_words.append(remarks.on_the_limit(runner))
+            status = int(runner.stalled)
         # The clock is ours to move again, so on our own board what is left of a scenario takes no time.
         while player and player.is_alive() and status >= 0 and not caught:
-            status = -lifetime.signalled(within=0.01) or status
-        errors = session.finish(cut_short=supervisor.out_of_time)
+            status = -signals.signalled(within=0.01) or status
+        errors = session.finish(cut_short=runner.out_of_time)
         if session.own and not virtual_time:
             last_words += remarks.on_the_wall_clock(session.own)
         for remark in last_words + charges:
-            with suppress(OSError):
-                warn(remark)
+            _warn(remark)
     if player and player.failure:
         warn(player.failure)
     if status < 0:
-        lifetime.die_of(-status)
+        die_of(-status)
     return status or int(bool(player and player.failure) or (strict and errors > 0))
+
+
+def _warn(text: str) -> None:
+    with suppress(OSError):  # a closed stderr must not cost the exit status
+        warn(text)
 
 
 class _Player(Thread):

@@ -1,6 +1,8 @@
 """What a part declares, as its datasheet would: known without a board."""
 
+import sys
 from collections.abc import Mapping, Sequence
+from types import ModuleType
 from typing import ClassVar
 
 from pmicemu.core import findings
@@ -54,6 +56,14 @@ class Part:
     @classmethod
     def all_params(cls) -> list[Setting]:
         return [*cls.PARAMS, *([MISSING_REGISTER] if cls.REGISTERS.registers else [])]
+
+    @classmethod
+    def unlisted_rules(cls) -> list[Rule]:
+        """The rules that a part from another package defines or imports, and has left out of RULES."""
+        classes = [base for base in cls.__mro__ if not base.__module__.startswith("pmicemu.")]
+        scopes = [*classes, *(sys.modules[base.__module__] for base in classes if base.__module__ in sys.modules)]
+        scopes += [value for scope in scopes for value in vars(scope).values() if isinstance(value, ModuleType)]
+        return [value for scope in scopes for value in vars(scope).values() if isinstance(value, Rule)]
 
     @classmethod
     def all_rules(cls) -> dict[Rule, str]:

@@ -5,6 +5,7 @@ from typing import Generic, Protocol, TypeVar
 
 from pmicemu.core.chip.base import Chip
 from pmicemu.core.chip.circuit import WIRE_RULES
+from pmicemu.core.firmware_rules import FIRMWARE_RULES
 from pmicemu.words import names, units
 from pmicemu.words.errors import UsageError
 
@@ -84,7 +85,9 @@ class Selection(Generic[C]):
 
     def rule_names(self, given: Iterable[str]) -> list[str]:
         known = [rule.name for chip in self.chips for rule in chip.model.all_rules()]
+        known += [rule.name for chip in self.chips for rule in chip.model.unlisted_rules()]
         known += [rule.name for rule in WIRE_RULES]
+        known += FIRMWARE_RULES
         return [names.pick(name, known, "rule") for name in given]
 
 

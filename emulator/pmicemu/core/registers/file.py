@@ -11,6 +11,7 @@ Hook = Callable[[], None]
 
 # Two can be innocent: a write that checks for the chip, and then one that sets up a read.
 _IDLE_WRITES_ALLOWED = 2
+_IDLE_PAIRS_ALLOWED = 2
 
 
 class PointerTarget(Target):
@@ -117,6 +118,7 @@ class RegisterFile(PointerTarget):
         self._on_change = on_change
         self._after_write: dict[int, list[Callable[[Written], None]]] = {}
         self._idle_writes: list[int] = []
+        self._idle_pairs = 0
         self._missing = [address for address in range(256) if address not in register_map.by_address]
         missing_read = self._missing_read  # bound once, which halves the cost of copying a board
         for address in self._missing:
@@ -170,12 +172,19 @@ class RegisterFile(PointerTarget):
         idle = self._idle_writes
         if not self.pointer_is_fresh:
             if idle:
-                idle.clear()
+                self._end_idle_writes()
         elif self.pointer not in idle[-1:]:
             idle.append(self.pointer)
             if len(idle) > _IDLE_WRITES_ALLOWED:
                 del idle[0]
                 self._report(findings.POINTER_ONLY, "")
+
+    def _end_idle_writes(self) -> None:
+        """One pair of pointer-only writes may be a probe and then a read. Pairs that repeat have lost their data."""
+        self._idle_pairs = self._idle_pairs + 1 if len(self._idle_writes) > 1 else 0
+        if self._idle_pairs > _IDLE_PAIRS_ALLOWED:
+            self._report(findings.POINTER_ONLY, "")
+        self._idle_writes.clear()
 
     def cut_short(self) -> None:
         """A bus fault ended the transfer, so the host may well have had data to follow its pointer."""

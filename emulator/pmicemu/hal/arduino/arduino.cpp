@@ -2,5 +2,6 @@
 #include "../esp_idf/esp_idf.c"
 
 #include "core.cpp"
+#include "ledc.cpp"
 #include "print.cpp"
 #include "wire.cpp"

@@ -16,7 +16,7 @@ __attribute__((weak)) void app_main() {
 }
 
 unsigned long micros() { return static_cast<unsigned long>(esp_timer_get_time()); }
-unsigned long millis() { return micros() / 1000; }
+unsigned long millis() { return static_cast<unsigned long>(esp_timer_get_time() / 1000); }
 void delay(uint32_t milliseconds) { vTaskDelay(milliseconds / portTICK_PERIOD_MS); }
 void delayMicroseconds(uint32_t microseconds) { esp_rom_delay_us(microseconds); }
 void yield() { vTaskDelay(0); }
@@ -29,7 +29,7 @@ long map(long value, long from_low, long from_high, long to_low, long to_high) {
 static uint64_t pins_with_mode;
 
 void pinMode(uint8_t pin, uint8_t mode) {
-    EMU_REQUIRE(GPIO_IS_VALID_GPIO(pin), );
+    REQUIRE_PIN(pin, mode & GPIO_MODE_OUTPUT, );
     gpio_config_t config = {
         BIT64(pin),
         gpio_mode_t((mode & OUTPUT) | (mode & OPEN_DRAIN ? OPEN_DRAIN_MODE : 0)),
@@ -41,8 +41,11 @@ void pinMode(uint8_t pin, uint8_t mode) {
 }
 
 void digitalWrite(uint8_t pin, uint8_t level) {
-    if (pin < EMU_LINES && pins_with_mode >> pin & 1) gpio_set_level(gpio_num_t(pin), level);
-    else ESP_LOGW("pmicemu", "digitalWrite(%d) before pinMode is ignored", pin);
+    if (!accepts_pin(pin, OUTPUT_PIN, __func__)) return;
+    if (pins_with_mode >> pin & 1) gpio_set_level(gpio_num_t(pin), level);
+    else if (bool(level) != pads[pin].latch) // or the pin gets that level anyway, once it is an output
+        emu_finding("write-before-pin-mode", "digitalWrite on pin %d did nothing, because pinMode has not been called.",
+                    pin);
 }
 
 int digitalRead(uint8_t pin) { return gpio_get_level(gpio_num_t(pin)); }

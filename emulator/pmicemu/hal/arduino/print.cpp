@@ -2,8 +2,6 @@
 #include "../esp_idf/internal.h"
 
 #include <Arduino.h>
-#include <poll.h>
-#include <unistd.h>
 
 String::String(unsigned long long value, unsigned char base) {
     if (base < 2 || base > 36) base = DEC;
@@ -64,9 +62,7 @@ size_t HardwareSerial::write(const uint8_t *data, size_t size) {
 
 int HardwareSerial::peek() {
     emu_looked(EMU_LONGEST_LOOK);
-    struct pollfd input = {STDIN_FILENO, POLLIN, 0};
-    uint8_t byte;
-    if (ahead < 0 && poll(&input, 1, 0) > 0 && ::read(STDIN_FILENO, &byte, 1) == 1) ahead = byte;
+    if (ahead < 0) ahead = emu_read_input();
     return ahead;
 }
 

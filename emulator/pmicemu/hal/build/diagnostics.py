@@ -43,11 +43,18 @@ class BuildError(UsageError):
         self.details = details
 
 
+class UndefinedNames(BuildError):
+    """The linker found no definition of a function or a variable."""
+
+
 def compile_error(output: str, framework: str) -> BuildError:
     missing = _MISSING_HEADER.search(output)
     if missing:
         header = missing["gcc"] or missing["clang"]
         return BuildError(f"{_place(missing)}: there is no header {header}. {_header_advice(header, framework)}")
+
+    if "add -I for sdkconfig.h" in output:  # from a check in emu_settings.h
+        return BuildError("an sdkconfig.h changes the tick rate in one file only: add its folder with -I", output)
 
     errors = list(_ERROR.finditer(output))
     if not errors:
@@ -65,7 +72,7 @@ def compile_error(output: str, framework: str) -> BuildError:
     return BuildError(f"{_place(errors[0])}: nothing declares {_listed(undeclared)}. {advice}", details)
 
 
-def undefined_symbols(output: str, target: hal.Target) -> list[str]:
+def _undefined_symbols(output: str, target: hal.Target) -> list[str]:
     """The names that the linker found no definition of."""
     names = []
     for match in _UNDEFINED.finditer(output):
@@ -77,13 +84,13 @@ def undefined_symbols(output: str, target: hal.Target) -> list[str]:
 
 
 def link_error(output: str, target: hal.Target) -> BuildError:
-    names = undefined_symbols(output, target)
+    names = _undefined_symbols(output, target)
     if not names:
         return BuildError("the firmware does not link; see the messages above", output)
     for name in names:
         if name in _ENTRY_POINTS:
             return BuildError(f"nothing defines {name}: {_ENTRY_POINTS[name]}")
-    return BuildError(
+    return UndefinedNames(
         f"nothing defines {_listed(names)}. Add the source file that does, "
         "or stub it: write a function that does nothing in a file such as stubs.c, and build that too"
     )

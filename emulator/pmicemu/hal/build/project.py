@@ -19,6 +19,7 @@ _SKIPPED = {"build", "example", "examples", "extras", "test", "tests", "test_app
 _INCLUDED = {"include", "src", "main"}
 _LIBRARY_HOLDERS = {"components", "managed_components", "lib", "libraries"}
 _MOST_FOLDERS = 2000
+_NOT_AN_ENVIRONMENT = re.compile(r"\.(?:defaults|old|ci|h)\b")
 
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _ARDUINO_INCLUDE = re.compile(r"#[ \t]*include[ \t]*[<\"](?:Arduino|Wire)\.h")
@@ -146,9 +147,24 @@ def _find_sdkconfig(paths: list[Path]) -> Path | None:
         if folder.resolve().name in ("main", "src"):
             folders.append(folder.resolve().parent)
         for folder in folders:
-            for name in ("sdkconfig", "sdkconfig.defaults"):
-                if (folder / name).is_file():
-                    return folder / name
+            if found := _sdkconfig_in(folder):
+                return found
+    return None
+
+
+def _sdkconfig_in(folder: Path) -> Path | None:
+    if (folder / "sdkconfig").is_file():
+        return folder / "sdkconfig"
+    if (folder / "platformio.ini").is_file():
+        # PlatformIO writes one for each environment, such as sdkconfig.esp32dev.
+        found = sorted(file for file in folder.glob("sdkconfig.*") if not _NOT_AN_ENVIRONMENT.search(file.name))
+        if len(found) > 1:
+            names = ", ".join(file.name for file in found)
+            raise UsageError(f"{folder} has an sdkconfig for each environment ({names}): name the one to use too")
+        if found:
+            return found[0]
+    if (folder / "sdkconfig.defaults").is_file():
+        return folder / "sdkconfig.defaults"
     return None
 
 

@@ -5,8 +5,10 @@ markers name the user's own files. A prototype is added with no line break, so e
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 _LINE_MARKER = re.compile(r'^# \d+ "(.*)"[ \d]*\r?$', re.MULTILINE)
@@ -22,9 +24,12 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE | re.MULTILINE,
 )
+_FUNCTION_POINTER = re.compile(r"\(\*(\w+)\)\(")
 _OPENING, _CLOSING = {"(", "[", "{"}, {")", "]", "}"}
 # These are followed by brackets, but are not the name of a function.
 _NOT_NAMES = {"__attribute__", "__declspec", "alignas", "decltype", "__typeof__", "typeof", "noexcept", "throw"}
+_TYPE_KEYWORDS = {"struct", "class", "union", "enum", "using", "namespace"}
+_BUILT_IN_TYPES = {"void", "bool", "char", "short", "int", "long", "float", "double"}
 
 
 class _Token(NamedTuple):
@@ -52,13 +57,23 @@ class _Declaration:
         # An = is an initialiser or a default argument, and a default argument must not be given twice.
         if any(token.text in ("=", "operator") for token in head):
             return None
-        outer = [token.text for token in head if token.depth == 0]
+        outer = _outside_brackets(head)
         for index in range(1, len(outer) - 1):
             name = outer[index]
             if outer[index + 1] == "(" and name.isidentifier() and name not in _NOT_NAMES:
                 is_member = outer[index - 1] in ("::", "~")
                 return None if is_member else name
         return None
+
+    def type_names(self) -> set[str]:
+        """The types and namespaces that this may declare."""
+        outer = [text for text in _outside_brackets(self.tokens) if text.isidentifier() and text not in _NOT_NAMES]
+        names = {name for keyword, name in pairwise(outer) if keyword in _TYPE_KEYWORDS and name not in _TYPE_KEYWORDS}
+        if "typedef" in outer:
+            # The new name is the last, or follows a star, as in `typedef void (*handler)(int)`.
+            names.add(outer[-1])
+            names.update(_FUNCTION_POINTER.findall("".join(token.text for token in self.tokens))[:1])
+        return names - _BUILT_IN_TYPES
 
     def names_used(self) -> set[str]:
         used = set()
@@ -74,14 +89,23 @@ class _Declaration:
 
 def add_prototypes(preprocessed: str) -> str:
     """Put a prototype before the first use of each function that is used above its definition."""
-    first_use: dict[str, int] = {}
+    uses: dict[str, list[int]] = defaultdict(list)
+    types: dict[str, int] = {}
     insertions = []
     for declaration in _declarations(preprocessed):
         name = declaration.function_name()
-        if name in first_use:
-            insertions.append((first_use[name], _prototype(declaration, preprocessed)))
+        if name:
+            # A prototype cannot come before its types. A "use" up there is something else with the same name.
+            last_type = max(types.get(token.text, -1) for token in declaration.head())
+            positions = [position for position in uses[name] if position > last_type]
+            if positions:
+                insertions.append((positions[0], _prototype(declaration, preprocessed)))
+        start = declaration.tokens[0].position
         for used in declaration.names_used():
-            first_use.setdefault(used, declaration.tokens[0].position)
+            uses[used].append(start)
+        if not name:
+            for type_name in declaration.type_names():
+                types.setdefault(type_name, start)
 
     pieces = []
     copied = 0
@@ -89,6 +113,22 @@ def add_prototypes(preprocessed: str) -> str:
         pieces += [preprocessed[copied:position], prototype]
         copied = position
     return "".join(pieces) + preprocessed[copied:]
+
+
+def _outside_brackets(tokens: list[_Token]) -> list[str]:
+    """The text of the tokens that are in no brackets, a template's angle brackets included."""
+    outer = []
+    angles = 0
+    for token in tokens:
+        if token.depth > 0:
+            continue
+        if token.text == "<":
+            angles += 1
+        elif token.text == ">":
+            angles -= 1
+        elif angles == 0:
+            outer.append(token.text)
+    return outer
 
 
 def _prototype(declaration: _Declaration, preprocessed: str) -> str:

@@ -46,10 +46,32 @@ def build_firmware(
         raise UsageError(f"{project.sketch[0]} is an Arduino sketch: leave out --framework {framework}")
 
     with tempfile.TemporaryDirectory(prefix="pmicemu-build-") as folder:
-        build = _Build(project, framework, Arguments(arguments), compilers, Path(folder))
+        build = _Build(project, framework, arguments, compilers, Path(folder))
         program = _program_path(output, named[0], build.linker.target)
-        build.link(build.compile_all(), program)
+        objects = build.compile_all()
+        try:
+            build.link(objects, program)
+        except diagnostics.UndefinedNames:
+            if build.linker.target != hal.Target("gcc", "windows"):
+                raise
+            # MinGW's linker wants even what only unused functions call. An optimised build of the whole program
+            # removes those functions first. If that links, the missing names are never called.
+            with tempfile.TemporaryDirectory(dir=folder) as inner:
+                trial = _Build(project, framework, [*arguments, "-O1", "-flto"], compilers, Path(inner))
+                trial.link(trial.compile_all(), Path(inner, "trial.exe"))
+            build.link(objects, program, ignore_undefined=True)
     return Built(program, "".join(build.warnings))
+
+
+def cached_stand_in(framework: str, compilers: dict[str, str]) -> tuple[Path, hal.Target]:
+    """An object file of the stand-in, for another build system to link, and what it was compiled for."""
+    with tempfile.TemporaryDirectory(prefix="pmicemu-build-") as folder:
+        build = _Build(Project(), framework, [], compilers, Path(folder))
+        build.compile_all()
+    entry = build.cache_entry()
+    if entry is None or not entry.is_file():
+        raise UsageError("cannot keep the compiled stand-in: set XDG_CACHE_HOME to a folder that only you can write to")
+    return entry, build.linker.target
 
 
 def _program_path(output: str | Path | None, first_source: Path, target: hal.Target) -> Path:
@@ -69,11 +91,11 @@ def _program_path(output: str | Path | None, first_source: Path, target: hal.Tar
 
 class _Build:
     def __init__(
-        self, project: Project, framework: str, arguments: Arguments, chosen: dict[str, str] | None, folder: Path
+        self, project: Project, framework: str, arguments: Sequence[str], chosen: dict[str, str] | None, folder: Path
     ) -> None:
         self._project = project
         self._framework = framework
-        self._arguments = arguments
+        self._arguments = Arguments(arguments)
         self._folder = folder
         self.warnings: list[str] = []
 
@@ -95,16 +117,24 @@ class _Build:
             finally:
                 pool.shutdown(cancel_futures=True)
 
-    def link(self, objects: list[Path], program: Path) -> None:
+    def link(self, objects: list[Path], program: Path, ignore_undefined: bool = False) -> None:
         target = self.linker.target
         flags = [*_base_flags(self.linker), "-pthread", *self._arguments.for_linker(), *hal.linker_flags(target)]
+        if ignore_undefined:
+            flags.append("-Wl,--noinhibit-exec")
         result = self.linker.run([*objects, *flags, "-o", program])
         if result.returncode != 0:
             raise diagnostics.link_error(result.stderr, target)
-        self.warnings.append(result.stderr)
+        if not ignore_undefined:
+            self.warnings.append(result.stderr)
         # On macOS, the debug information stays in the object files until dsymutil collects it.
         if target.system == "macos" and shutil.which("dsymutil"):
             run_tool(["dsymutil", program])
+
+    def cache_entry(self) -> Path | None:
+        source = hal.SOURCES[self._framework]
+        language = _language(source)
+        return cache.entry_for(self._compilers[language], [*self._flags(language), source.name])
 
     def _find_headers(self) -> list[str]:
         """The include folders and macros for the user's files."""
@@ -155,7 +185,7 @@ class _Build:
         source = hal.SOURCES[self._framework]
         language = _language(source)
         compiled = self._folder / "stand-in.o"
-        entry = cache.entry_for(self._compilers[language], [*self._flags(language), source.name])
+        entry = self.cache_entry()
         if entry and cache.fetch(entry, compiled):
             return compiled
         self._run(language, ["-c", source, "-o", compiled])

@@ -2,7 +2,6 @@
 #include "internal.h"
 
 #include <driver/i2c.h>
-#include <linux/i2c-dev.h>
 #include <string.h>
 
 typedef enum { STEP_START, STEP_WRITE, STEP_READ, STEP_STOP } step_kind;
@@ -18,15 +17,26 @@ struct link_step {
 
 static struct {
     bool installed;
-    uint32_t hertz;
+    uint32_t hertz; /* 0 until i2c_param_config has started the hardware */
+    i2c_port_state state;
 } legacy_ports[I2C_NUM_MAX];
 
+#define LONGEST_SILENCE pdMS_TO_TICKS(1000) /* the driver waits no longer for an interrupt, whatever it is told */
 #define IS_PORT(port) ((unsigned)(port) < I2C_NUM_MAX)
 
 esp_err_t i2c_param_config(i2c_port_t port, const i2c_config_t *config) {
     EMU_REQUIRE(IS_PORT(port) && config && config->mode == I2C_MODE_MASTER, ESP_ERR_INVALID_ARG);
     EMU_REQUIRE(config->sda_io_num != config->scl_io_num && config->master.clk_speed > 0, ESP_ERR_INVALID_ARG);
+    use_i2c_driver(LEGACY_DRIVER);
     legacy_ports[port].hertz = config->master.clk_speed;
+    connect_port(&legacy_ports[port].state, config->sda_io_num, config->scl_io_num);
+    return ESP_OK;
+}
+
+esp_err_t i2c_set_pin(i2c_port_t port, int sda, int scl, bool sda_pullup, bool scl_pullup, i2c_mode_t mode) {
+    (void)sda_pullup, (void)scl_pullup, (void)mode;
+    EMU_REQUIRE(IS_PORT(port) && sda != scl, ESP_ERR_INVALID_ARG);
+    connect_port(&legacy_ports[port].state, sda, scl);
     return ESP_OK;
 }
 
@@ -34,6 +44,7 @@ esp_err_t i2c_driver_install(i2c_port_t port, i2c_mode_t mode, size_t rx_size, s
     (void)rx_size, (void)tx_size, (void)flags;
     EMU_REQUIRE(IS_PORT(port) && mode == I2C_MODE_MASTER, ESP_ERR_INVALID_ARG);
     EMU_REQUIRE(!legacy_ports[port].installed, ESP_FAIL);
+    use_i2c_driver(LEGACY_DRIVER);
     legacy_ports[port].installed = true;
     return ESP_OK;
 }
@@ -42,12 +53,14 @@ esp_err_t i2c_driver_delete(i2c_port_t port) {
     EMU_REQUIRE(IS_PORT(port), ESP_ERR_INVALID_ARG);
     EMU_REQUIRE(legacy_ports[port].installed, ESP_FAIL);
     legacy_ports[port].installed = false;
+    legacy_ports[port].hertz = 0;
     return ESP_OK;
 }
 
 /* The limit is on clock stretching, which no chip here does. */
-esp_err_t i2c_set_timeout(i2c_port_t port, int cycles) {
-    EMU_REQUIRE(IS_PORT(port) && cycles > 0, ESP_ERR_INVALID_ARG);
+esp_err_t i2c_set_timeout(i2c_port_t port, int timeout) {
+    int largest = EMU_TARGET == EMU_ESP32S3 ? 0x1F : 0xFFFFF;
+    EMU_REQUIRE(IS_PORT(port) && timeout > 0 && timeout <= largest, ESP_ERR_INVALID_ARG);
     return ESP_OK;
 }
 
@@ -96,7 +109,7 @@ esp_err_t i2c_master_read_byte(i2c_cmd_handle_t link, uint8_t *data, i2c_ack_typ
 }
 
 /* `wire` gets the bytes from a START to the next START or STOP, address first. Returns the step after them. */
-static struct link_step *gather_message(struct link_step *step, uint8_t **wire, struct i2c_msg *message) {
+static struct link_step *gather_message(struct link_step *step, uint8_t **wire, emu_i2c_message *message) {
     uint8_t *start = *wire;
     if (step->kind != STEP_START) emu_refuse("an I2C command link has to begin with i2c_master_start");
     for (step = step->next; step && (step->kind == STEP_WRITE || step->kind == STEP_READ); step = step->next) {
@@ -110,38 +123,70 @@ static struct link_step *gather_message(struct link_step *step, uint8_t **wire, 
     return step;
 }
 
+/* Whether the firmware asked to check the ACK of the refused byte, or of one after it, which no chip answers either. */
+static bool checks_refused_byte(const struct link_step *step, const struct link_step *end, emu_reply reply) {
+    unsigned starts = 0;
+    size_t bytes = 0; /* since the last START */
+    for (; step != end; step = step->next) {
+        if (step->kind == STEP_START) {
+            starts++;
+            bytes = 0;
+        }
+        bytes += step->size;
+        bool reached = starts > reply.message + 1 || (starts == reply.message + 1 && bytes > reply.byte);
+        if (reached && step->check_ack) return true;
+    }
+    return false;
+}
+
 /* Runs the steps up to the next STOP, and moves `first` past it. */
-static esp_err_t run_to_stop(uint32_t hertz, struct link_step **first) {
+static esp_err_t run_to_stop(i2c_port_t port, struct link_step **first, TickType_t ticks) {
     size_t size = 0, count = 0;
-    bool checks_ack = false;
-    for (struct link_step *step = *first; step && step->kind != STEP_STOP; step = step->next)
-        size += step->size, checks_ack |= step->check_ack;
+    for (struct link_step *step = *first; step && step->kind != STEP_STOP; step = step->next) size += step->size;
     uint8_t *bytes = (uint8_t *)memset(emu_allocate(size), 0xFF, size), *wire = bytes;
 
-    struct i2c_msg messages[I2C_RDWR_IOCTL_MAX_MSGS];
+    emu_i2c_message messages[EMU_MOST_MESSAGES];
     struct link_step *end = *first;
     while (end && end->kind != STEP_STOP) {
-        if (count == I2C_RDWR_IOCTL_MAX_MSGS) emu_refuse("an I2C transfer has at most %zu STARTs", count);
+        if (count == EMU_MOST_MESSAGES) emu_refuse("an I2C transfer has at most %d STARTs", EMU_MOST_MESSAGES);
         end = gather_message(end, &wire, &messages[count++]);
     }
-    bool failed = count && emu_transfer(hertz, messages, count) != EMU_ACK && checks_ack;
+    esp_err_t error = ESP_OK;
+    if (count) {
+        emu_reply reply = run_on_port(&legacy_ports[port].state, legacy_ports[port].hertz, messages, count, ticks);
+        if (reply.outcome == EMU_BUS_STUCK) error = ESP_ERR_TIMEOUT;
+        if (reply.outcome == EMU_NACK && checks_refused_byte(*first, end, reply)) error = ESP_FAIL;
+    }
 
     wire = bytes;
     for (struct link_step *step = *first; step != end; wire += step->size, step = step->next)
-        if (step->kind == STEP_READ && !failed) memcpy(step->data, wire, step->size);
+        if (step->kind == STEP_READ && !error) memcpy(step->data, wire, step->size);
     free(bytes);
     *first = end ? end->next : NULL;
-    return failed ? ESP_FAIL : ESP_OK;
+    return error;
+}
+
+static esp_err_t run_link(i2c_port_t port, i2c_cmd_handle_t link, TickType_t ticks) {
+    if (!legacy_ports[port].hertz) {
+        emu_finding("transfer-not-sent",
+                    "A transfer timed out, because I2C port %d has no clock. Call i2c_param_config first, and again "
+                    "after i2c_driver_delete.",
+                    (int)port);
+        failed_reply(EMU_BUS_STUCK, ticks);
+        return ESP_ERR_TIMEOUT;
+    }
+    esp_err_t error = ESP_OK;
+    for (struct link_step *step = ((struct link_step *)link)->next; step && !error;)
+        error = run_to_stop(port, &step, ticks);
+    return error;
 }
 
 esp_err_t i2c_master_cmd_begin(i2c_port_t port, i2c_cmd_handle_t link, TickType_t ticks) {
     EMU_REQUIRE(IS_PORT(port) && link, ESP_ERR_INVALID_ARG);
     EMU_REQUIRE(legacy_ports[port].installed, ESP_ERR_INVALID_STATE);
-    if (!legacy_ports[port].hertz) emu_refuse("I2C port %d has no clock: call i2c_param_config", (int)port);
-    (void)ticks;
-    esp_err_t error = ESP_OK;
-    for (struct link_step *step = ((struct link_step *)link)->next; step && !error;)
-        error = run_to_stop(legacy_ports[port].hertz, &step);
+    if (!lock_port(&legacy_ports[port].state, ticks)) return ESP_ERR_TIMEOUT;
+    esp_err_t error = run_link(port, link, ticks < LONGEST_SILENCE ? ticks : LONGEST_SILENCE);
+    unlock_port(&legacy_ports[port].state);
     return error;
 }
 

@@ -12,10 +12,16 @@
 #define EMU_REQUIRE(condition, code)                                   \
     do {                                                               \
         if (!(condition)) {                                            \
-            ESP_LOGE("pmicemu", "%s needs %s", __func__, #condition);  \
+            ESP_EARLY_LOGE("pmicemu", "%s needs %s", __func__, #condition); \
             return code;                                               \
         }                                                              \
     } while (0)
+
+/* A user's own definition takes the place of one that has this mark. */
+#define EMU_REPLACEABLE __attribute__((weak))
+
+/* boot.c. Only the first call does anything. */
+void emu_start(void);
 
 /* A wait ends on a tick, so its first tick is only what is left of the present one. */
 int64_t emu_deadline(TickType_t ticks);

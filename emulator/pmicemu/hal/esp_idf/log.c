@@ -30,8 +30,14 @@ esp_log_level_t esp_log_level_get(const char *tag) {
 
 uint32_t esp_log_timestamp(void) { return (uint32_t)(emu_now() / 1000); }
 
-void emu_log(esp_log_level_t level, const char *tag, const char *format, ...) {
-    if (level > esp_log_level_get(tag)) return;
+bool emu_log_is_shown(esp_log_level_t level, const char *tag, bool takes_lock) {
+    if (level > esp_log_level_get(tag)) return false;
+    if (takes_lock && (emu_in_interrupt || emu_masked))
+        emu_panic("ESP_LOG in an interrupt handler or a critical section takes a lock: use ESP_DRAM_LOG there");
+    return true;
+}
+
+void emu_print_log(esp_log_level_t level, const char *tag, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
     char *text;

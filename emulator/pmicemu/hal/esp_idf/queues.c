@@ -28,7 +28,9 @@ void vQueueDelete(QueueHandle_t queue) {
 static bool await_count_other_than(QueueHandle_t queue, size_t count, TickType_t ticks) {
     if (queue->count != count) return true;
     int64_t deadline = emu_deadline(ticks);
+    emu_current()->wants_mutex = queue->is_mutex;
     while (queue->count == count && emu_block(queue, deadline)) continue;
+    emu_current()->wants_mutex = false;
     if (queue->count == count) emu_looked(EMU_LONGEST_LOOK);
     return queue->count != count;
 }
@@ -47,6 +49,7 @@ BaseType_t xQueueSend(QueueHandle_t queue, const void *item, TickType_t ticks) {
 }
 
 BaseType_t xQueueSendFromISR(QueueHandle_t queue, const void *item, BaseType_t *woken) {
+    if (queue->holder) emu_panic("a mutex was given in an interrupt handler: use a binary semaphore");
     if (woken && !queue->count) *woken = pdTRUE;
     return xQueueSend(queue, item, 0);
 }
@@ -90,6 +93,7 @@ BaseType_t xSemaphoreTake(SemaphoreHandle_t semaphore, TickType_t ticks) {
 }
 
 BaseType_t xSemaphoreGive(SemaphoreHandle_t semaphore) {
+    if (semaphore->is_mutex) emu_require_task("giving a mutex");
     if (semaphore->holder && semaphore->holder != emu_current()) emu_panic("a task gave a mutex that another holds");
     semaphore->holder = NULL;
     return semaphore->count < semaphore->length ? xQueueSend(semaphore, NULL, 0) : pdFAIL;

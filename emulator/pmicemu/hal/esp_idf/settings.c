@@ -7,7 +7,8 @@ static struct {
     int tick_hz;
     int log_level;
     int target;
-} emu_settings = {CONFIG_FREERTOS_HZ, CONFIG_LOG_DEFAULT_LEVEL, EMU_TARGET};
+    bool allows_both_i2c_drivers;
+} emu_settings = {CONFIG_FREERTOS_HZ, CONFIG_LOG_DEFAULT_LEVEL, EMU_TARGET, false};
 
 /* In the rest of the stand-in, these are variables: test them with `if`, and not with `#if`. */
 #undef CONFIG_FREERTOS_HZ
@@ -25,12 +26,17 @@ static void refuse_mixed_settings(const char *first_file, const char *file, cons
     exit(2);
 }
 
+void emu_start(void);
+
+void emu_allow_both_i2c_drivers(void) { emu_settings.allows_both_i2c_drivers = true; }
+
 void emu_use_settings(const char *file, int tick_hz, int log_level, int target) {
     static const char *first_file, *first_file_with_target;
     if (!first_file) {
         first_file = file;
         emu_settings.tick_hz = tick_hz;
         emu_settings.log_level = log_level;
+        emu_start(); /* on macOS, constructors have no order between files */
     }
     if (tick_hz != emu_settings.tick_hz) refuse_mixed_settings(first_file, file, "CONFIG_FREERTOS_HZ");
 

@@ -1,6 +1,7 @@
 /* Starting and ending, errors, and waits that are not FreeRTOS's. */
 #include "internal.h"
 
+#include <esp_heap_caps.h>
 #include <esp_sleep.h>
 #include <unistd.h>
 
@@ -61,6 +62,17 @@ esp_err_t emu_error_check(esp_err_t code, bool aborts, const char *file, int lin
            (unsigned)code, esp_err_to_name(code), file, line, expression);
     if (aborts) abort();
     return code;
+}
+
+EMU_REPLACEABLE void *heap_caps_aligned_alloc(size_t alignment, size_t size, uint32_t caps) {
+    (void)caps;
+#ifdef _WIN32
+    (void)alignment;
+    return malloc(size);
+#else
+    void *memory = NULL;
+    return posix_memalign(&memory, alignment < sizeof memory ? sizeof memory : alignment, size) ? NULL : memory;
+#endif
 }
 
 /* On the target this keeps its core busy, but tasks can still run on the other one. */

@@ -44,6 +44,8 @@ void vTaskResume(TaskHandle_t task) {
 
 TaskHandle_t xTaskGetCurrentTaskHandle(void) { return emu_current(); }
 
+char *pcTaskGetName(TaskHandle_t task) { return (task ? task : emu_current())->name; }
+
 TickType_t xTaskGetTickCount(void) {
     emu_looked(EMU_LONGEST_LOOK);
     return (TickType_t)(emu_now() / EMU_TICK);
@@ -96,4 +98,5 @@ void emu_mask_interrupts(bool masked) {
     emu_critical(step);
 }
 
+BaseType_t xPortGetCoreID(void) { return 0; }
 BaseType_t xPortInIsrContext(void) { return emu_in_interrupt; }

@@ -1,44 +1,87 @@
-/* A microcontroller with one core, made of the bus, the gpiochip and the clock that `pmicemu run` gives a program.
+/* A microcontroller with one core, whose bus, pins and clock are those of a board in pmicemu.
  * This layer and ESP-IDF's are valid C and C++, since the user's command chooses the compiler. */
 #pragma once
 
-#include <linux/i2c.h>
 #include <pthread.h>
-#include <semaphore.h>
 #include <setjmp.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
-/* process.c. Times are microseconds since the firmware started. */
+#if defined(__MINGW32__) && !defined(__clang__) /* whose `printf` means Microsoft's */
+#define EMU_PRINTF(text, first) __attribute__((format(gnu_printf, text, first)))
+#else
+#define EMU_PRINTF(text, first) __attribute__((format(printf, text, first)))
+#endif
+
+/* Times are microseconds since the firmware started. */
 #define EMU_FOREVER INT64_MAX
-int64_t emu_now(void);
-int emu_open(const char *variable);
+
+/* process.c */
+typedef struct {
+    int64_t tick; /* of the RTOS. Tasks of one priority take turns at each */
+    void (*on_edge)(int line, bool rose);
+    bool (*interrupts_armed)(void);
+    void (*run_interrupts)(void);
+    void (*before_call)(void); /* it is called before any time passes, and as the firmware exits */
+} emu_platform;
+
+/* Connects to the board. Call it once, before anything else here. */
+void emu_boot(const emu_platform *platform);
 void *emu_allocate(size_t size);
 /* The firmware cannot run as it was started: one line, and exit status 2. */
-__attribute__((noreturn, format(printf, 1, 2))) void emu_refuse(const char *format, ...);
-/* The firmware did what crashes an ESP32. */
-__attribute__((noreturn, format(printf, 1, 2))) void emu_panic(const char *format, ...);
+__attribute__((noreturn)) EMU_PRINTF(1, 2) void emu_refuse(const char *format, ...);
+/* The firmware did what crashes the target. */
+__attribute__((noreturn)) EMU_PRINTF(1, 2) void emu_panic(const char *format, ...);
+/* Reports a warning. `rule` is a name in core/firmware_rules.py, and the text is the subject of its message. */
+EMU_PRINTF(2, 3) void emu_finding(const char *rule, const char *format, ...);
+/* Tells the user, once, of something that may be right and may be a mistake. */
+EMU_PRINTF(1, 2) void emu_note(const char *format, ...);
+
+/* posix.c or windows.c. The next byte of stdin, or -1 if none has come. */
+int emu_read_input(void);
+
+/* link.c */
+int64_t emu_now(void);
 
 /* bus.c */
-typedef enum { EMU_ACK, EMU_ADDRESS_NACK, EMU_DATA_NACK } emu_reply;
-struct i2c_msg emu_message(unsigned address, bool reads, const uint8_t *data, size_t length);
-emu_reply emu_transfer(uint32_t hertz, struct i2c_msg *messages, size_t count);
+#define EMU_MOST_MESSAGES 42
+typedef struct {
+    uint8_t address;
+    bool reads;
+    uint16_t length;
+    uint8_t *data;
+} emu_i2c_message;
 
-/* lines.c. The flags are linux/gpio.h's. */
+typedef enum { EMU_ACK, EMU_NACK, EMU_BUS_STUCK } emu_outcome;
+typedef struct {
+    emu_outcome outcome; /* a stuck bus is reported at once: the caller waits out its own time-out */
+    unsigned message;    /* after a NACK, the message that was refused, counted from 0 */
+    unsigned byte;       /* and its byte: 0 is the address, and data bytes count from 1 */
+} emu_reply;
+
+emu_i2c_message emu_message(unsigned address, bool reads, const uint8_t *data, size_t length);
+/* The task blocks during the transfer, so tasks of any priority get to run before this returns. */
+emu_reply emu_transfer(uint32_t hertz, emu_i2c_message *messages, size_t count);
+
+/* lines.c */
 #define EMU_LINES 64
-void emu_line_configure(int line, uint64_t flags, bool level);
+enum { EMU_INPUT = 1, EMU_OUTPUT = 2, EMU_OPEN_DRAIN = 4, EMU_PULL_UP = 8, EMU_PULL_DOWN = 16 };
+void emu_line_configure(int line, unsigned flags, bool level);
 void emu_line_set(int line, bool level);
 bool emu_line_get(int line);
-/* Waits up to `timeout` for an input to move, and tells emu_on_edge of each edge. */
+/* An input's level as of the last emu_lines_wait. The board does not hear of this. */
+bool emu_line_peek(int line);
+/* Waits up to `timeout` for an input to move, and tells the platform of each edge. */
 bool emu_lines_wait(int64_t timeout);
 
-/* What the layer above provides. */
-void emu_on_edge(int line, bool rose);
-bool emu_interrupts_armed(void);
-void emu_run_interrupts(void);
-
 /* scheduler.c. A task is a thread, but only one runs at a time, and it gives way only inside these calls. */
+#define EMU_DEEPEST_STACK 48
+typedef struct {
+    size_t depth;
+    uint64_t frames[EMU_DEEPEST_STACK];
+} emu_stack;
+
 typedef struct emu_task {
     struct emu_task *next;
     char name[16];
@@ -46,14 +89,17 @@ typedef struct emu_task {
     void (*function)(void *);
     void *argument;
     bool waiting, suspended, ended;
-    bool service; /* while it waits on itself with no deadline, it does not keep the program alive */
+    bool service;     /* while it waits on itself with no deadline, it does not keep the program alive */
+    bool wants_mutex; /* set it during a wait for a mutex, so that a deadlock can be told from an idle task */
     const void *awaited;
     int64_t deadline;
     uint64_t place; /* in the queue for the core, among tasks of its priority */
     uint32_t notification;
     unsigned looks; /* in a row, with nothing done between them */
     int64_t polling_since;
-    sem_t turn;
+    bool spinning;   /* it was stopped in a loop that makes no call, and `stack` says where */
+    emu_stack stack; /* where it last gave up the core */
+    pthread_cond_t turn;
     jmp_buf end;
 } emu_task;
 
@@ -65,7 +111,7 @@ emu_task *emu_current(void);
 /* The new task first runs at the next emu_preempt or wait. */
 emu_task *emu_spawn(void (*function)(void *), void *argument, const char *name, unsigned priority);
 void emu_end(emu_task *task);
-/* Until emu_wake(object) or the deadline. */
+/* Until emu_wake(object) or the deadline. With no object, it is a plain delay. */
 void emu_wait(const void *object, int64_t deadline);
 void emu_wake(const void *object);
 void emu_require_task(const char *what);
@@ -74,12 +120,7 @@ void emu_preempt(void);
 void emu_yield(void);
 
 /* polling.c */
-extern const char emu_any_edge, emu_any_change;
 /* The task only looked at something. One that keeps looking is made to wait, by up to `longest` a time. */
 void emu_looked(int64_t longest);
 /* The task did something, so it is not just polling. */
 void emu_acted(void);
-
-/* spinning.c. Each thread watches itself. */
-void emu_watch_for_spinning(void);
-void emu_stop_watching(void);

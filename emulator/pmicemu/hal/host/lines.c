@@ -1,96 +1,94 @@
-/* The pins: each is the gpiochip's line of the same number, held from its first use. */
-#include "host.h"
+/* The pins: each is the board's line of the same number. */
+#include "private.h"
 
-#include <errno.h>
-#include <linux/gpio.h>
-#include <poll.h>
-#include <string.h>
-#include <sys/eventfd.h>
-#include <sys/ioctl.h>
-#include <unistd.h>
+/* After this many reads of one input, with nothing else done, the firmware no longer waits for each answer. */
+#define READS_WITH_REPLY 64
 
-static struct {
-    int fd;
-    uint64_t flags; /* 0 until the line is held */
-} held_lines[EMU_LINES];
+static struct host_line {
+    unsigned flags; /* 0 until the line is first used */
+    unsigned reads; /* since any edge, transfer or change to a pin */
+    bool level;
+    bool wired;  /* it leads to a chip */
+    bool unsent; /* the board has not been told of this level */
+} host_lines[EMU_LINES];
+static bool any_line_read;
 
-static void line_ioctl(int line, int fd, unsigned long request, void *argument) {
-    if (ioctl(fd, request, argument) == 0) return;
-    if (errno == EINVAL)
-        emu_refuse("the board has no line %d: say how it is wired, with --board or --line PIN=N", line);
-    if (errno == EIO) emu_refuse("pin %d cannot be an output: a chip drives that line. See --board and --line", line);
-    emu_refuse("cannot use line %d: %s", line, strerror(errno));
+static struct host_line *host_line(int line) {
+    if (line < 0 || line >= EMU_LINES) emu_refuse("a pin's number is 0 to %d, not %d", EMU_LINES - 1, line);
+    return &host_lines[line];
 }
 
-void emu_line_configure(int line, uint64_t flags, bool level) {
-    static int chip = -1;
-    if (flags & GPIO_V2_LINE_FLAG_INPUT) flags |= GPIO_V2_LINE_FLAG_EDGE_RISING | GPIO_V2_LINE_FLAG_EDGE_FALLING;
-    if (flags == held_lines[line].flags) return;
+static void forget_line_reads(void) {
+    for (int line = 0; any_line_read && line < EMU_LINES; line++) host_lines[line].reads = 0;
+    any_line_read = false;
+}
 
-    struct gpio_v2_line_request request;
-    memset(&request, 0, sizeof request);
-    request.config.flags = flags;
-    request.config.num_attrs = 1;
-    request.config.attrs[0].mask = 1;
-    request.config.attrs[0].attr.id = GPIO_V2_LINE_ATTR_ID_OUTPUT_VALUES;
-    request.config.attrs[0].attr.values = level;
-    if (held_lines[line].flags) {
-        line_ioctl(line, held_lines[line].fd, GPIO_V2_LINE_SET_CONFIG_IOCTL, &request.config);
-    } else {
-        if (chip < 0) chip = emu_open("PMICEMU_GPIOCHIP");
-        request.num_lines = 1;
-        request.offsets[0] = (uint32_t)line;
-        strcpy(request.consumer, "firmware");
-        line_ioctl(line, chip, GPIO_V2_GET_LINE_IOCTL, &request);
-        held_lines[line].fd = request.fd;
+void emu_line_configure(int line, unsigned flags, bool level) {
+    if (flags == host_line(line)->flags) return;
+    uint8_t setting[] = {(uint8_t)flags, level};
+    forget_line_reads();
+    struct host_line *state = host_line(line);
+    link_begin_call(LINK_CONFIGURE, line);
+    link_add(setting, sizeof setting);
+    state->level = link_ask();
+    state->unsent = false;
+    if (!state->flags) {
+        link_begin(LINK_IS_WIRED, line);
+        state->wired = link_ask();
     }
-    held_lines[line].flags = flags;
+    state->flags = flags;
+}
+
+static void send_level(int line) {
+    uint8_t setting = host_line(line)->level;
+    forget_line_reads();
+    link_begin_call(LINK_DRIVE, line);
+    link_add(&setting, 1);
+    link_ask();
+    host_line(line)->unsent = false;
 }
 
 void emu_line_set(int line, bool level) {
-    struct gpio_v2_line_values values = {level, 1};
-    line_ioctl(line, held_lines[line].fd, GPIO_V2_LINE_SET_VALUES_IOCTL, &values);
+    if (!(host_line(line)->flags & EMU_OUTPUT)) emu_refuse("pin %d is not an output", line);
+    struct host_line *state = host_line(line);
+    state->level = level;
+    /* A panel's own pins change millions of times, and the board has no use for them. */
+    state->unsent = !state->wired && link_is_quiet_until(link_now + link_call_time) && !link_has_printed();
+    if (state->unsent) link_now += link_call_time;
+    else send_level(line);
 }
+
+bool emu_line_peek(int line) { return host_line(line)->level; }
 
 bool emu_line_get(int line) {
-    struct gpio_v2_line_values values = {0, 1};
-    line_ioctl(line, held_lines[line].fd, GPIO_V2_LINE_GET_VALUES_IOCTL, &values);
-    return values.bits & 1;
-}
-
-static void take_edge(int line) {
-    struct gpio_v2_line_event event;
-    if (read(held_lines[line].fd, &event, sizeof event) != (ssize_t)sizeof event) emu_refuse("the board has gone");
-    emu_on_edge(line, event.id == GPIO_V2_LINE_EVENT_RISING_EDGE);
-}
-
-/* `inputs` has room for one more. Under virtual time, a poll with a time-out, even of 0, is a trip to pmicemu;
- * one that a descriptor ends at once is not. */
-static bool any_ready(struct pollfd *inputs, nfds_t count) {
-    static int always_ready = -1;
-    if (always_ready < 0) always_ready = eventfd(1, EFD_CLOEXEC);
-    if (always_ready < 0) emu_refuse("cannot open an eventfd: %s", strerror(errno));
-    inputs[count].fd = always_ready;
-    inputs[count].events = POLLIN;
-    return ppoll(inputs, count + 1, NULL, NULL) > 1;
+    struct host_line *state = host_line(line);
+    if (state->unsent) send_level(line);
+    if (state->reads >= READS_WITH_REPLY && link_is_quiet_until(link_now + link_call_time) && link_call_time) {
+        link_begin(LINK_READ, line);
+        link_post();
+        link_now += link_call_time;
+        return state->level;
+    }
+    link_begin_call(LINK_READ, line);
+    state->level = link_ask();
+    if (state->flags & EMU_INPUT) state->reads++; /* only an input's edges are reported */
+    any_line_read = true;
+    return state->level;
 }
 
 bool emu_lines_wait(int64_t timeout) {
-    struct pollfd inputs[EMU_LINES + 1];
-    int numbers[EMU_LINES];
-    nfds_t count = 0;
-    for (int line = 0; line < EMU_LINES; line++) {
-        if (!(held_lines[line].flags & GPIO_V2_LINE_FLAG_INPUT)) continue;
-        inputs[count].fd = held_lines[line].fd;
-        inputs[count].events = POLLIN;
-        numbers[count++] = line;
+    if (!link_edge_count) {
+        if (timeout <= 0) link_update();
+        else link_wait(timeout == EMU_FOREVER ? EMU_FOREVER : link_now / 1000 + timeout);
     }
-    struct timespec span = {(time_t)(timeout / 1000000), (long)(timeout % 1000000 * 1000)};
-    if (timeout ? ppoll(inputs, count, timeout == EMU_FOREVER ? NULL : &span, NULL) <= 0 : !any_ready(inputs, count))
-        return false;
-    do {
-        for (nfds_t i = 0; i < count; i++)
-            if (inputs[i].revents) take_edge(numbers[i]);
-    } while (any_ready(inputs, count));
+    if (!link_edge_count) return false;
+    forget_line_reads();
+    for (size_t i = 0; i < link_edge_count; i++) {
+        int line = link_edges[i] >> 1;
+        if (line >= EMU_LINES) continue;
+        host_lines[line].level = link_edges[i] & 1;
+        host_platform.on_edge(line, host_lines[line].level);
+    }
+    link_edge_count = 0;
     return true;
 }

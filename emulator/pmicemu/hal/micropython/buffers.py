@@ -140,6 +140,13 @@ class _CuttingView:
         self._view[index] = value
 
 
+def stepped_slice(target: Any, start: Any, stop: Any, step: Any) -> Any:
+    """Return `target[start:stop:step]`. MicroPython has no step for strings, tuples and buffers."""
+    if step not in (None, 1) and isinstance(target, (str, tuple, *_BUFFERS)):
+        raise NotImplementedError("only slices with step=1 (aka None) are supported")
+    return target[start:stop:step]
+
+
 def assignable(target: Any) -> Any:
     """Return the object that `target[index] = value` should act on, so that the value is cut to fit."""
     if type(target) is memoryview:

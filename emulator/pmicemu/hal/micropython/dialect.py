@@ -18,6 +18,7 @@ HELPERS = {
     "__count_native_pass__": lambda: core.running.count_native_pass(),
     "__int_method__": integers.method,
     "__os_error__": uerrno.os_error,
+    "__stepped_slice__": buffers.stepped_slice,
 } | {f"__to_{name}__": conversion for name, conversion in viper.CONVERSIONS.items()}
 
 
@@ -25,7 +26,7 @@ def compile_firmware(source: bytes, path: str) -> CodeType:
     rewriter = _Rewriter(path)
     tree = rewriter.visit(ast.parse(source, path))
     # MicroPython never evaluates annotations.
-    code = compile(tree, path, "exec", __future__.annotations.compiler_flag)
+    code: CodeType = compile(tree, path, "exec", __future__.annotations.compiler_flag)
     if not rewriter.classes:
         return code
     class_names = "|".join(re.escape(name.lstrip("_")) for name in rewriter.classes)
@@ -95,10 +96,14 @@ class _Rewriter(ast.NodeTransformer):
         return node
 
     def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
-        """Cut a value to fit a memoryview. Viper code writes through pointers, which do that themselves."""
+        """Check the step of a slice, and cut a value to fit a memoryview."""
         self.generic_visit(node)
-        if isinstance(node.ctx, ast.Store) and self._emitter != "viper":
-            node.value = _call("__assignable__", [node.value], node.value)
+        match node:
+            case ast.Subscript(target, ast.Slice(start, stop, ast.expr() as step), ast.Load()):
+                none = ast.Constant(None, **_place(node))
+                return _call("__stepped_slice__", [target, start or none, stop or none, step], node)
+            case ast.Subscript(target, _, ast.Store()) if self._emitter != "viper":  # its pointers cut for themselves
+                node.value = _call("__assignable__", [target], target)
         return node
 
     def visit_Attribute(self, node: ast.Attribute) -> ast.AST:

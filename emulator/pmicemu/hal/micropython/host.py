@@ -38,6 +38,9 @@ class Host(Protocol):
     def is_wired(self, number: int) -> bool:
         """Say whether a line leads to a chip."""
 
+    def report(self, rule: str, sentence: str) -> None:
+        """Report a mistake that no chip sees. `rule` is a name in core/firmware_rules.py."""
+
     def stop(self, status: int) -> NoReturn:
         """End the firmware at once, as a reset does."""
 

@@ -87,6 +87,12 @@ def _import(name: str, scope: Any = None, local: Any = None, names: Sequence[str
     return builtins.__import__(name, scope, local, names, level)
 
 
-BUILTINS = vars(builtins) | dialect.HELPERS | {"__import__": _import, "bytearray": buffers.bytearray}
+def _is_lacking(name: str, value: object) -> bool:
+    """MicroPython has only OSError, so `except IOError` or `except TimeoutError` raises NameError there."""
+    return isinstance(value, type) and issubclass(value, OSError) and name != "OSError"
+
+
+BUILTINS = {name: value for name, value in vars(builtins).items() if not _is_lacking(name, value)}
+BUILTINS |= dialect.HELPERS | {"__import__": _import, "bytearray": buffers.bytearray}
 # MicroPython's compiler knows these with no import.
 BUILTINS |= viper.CASTS | {"const": micropython.const, "micropython": micropython}

@@ -53,11 +53,22 @@ class _Loop(asyncio.SelectorEventLoop):
     def time(self) -> float:
         return core.running.now
 
+    def create_task(self, coro: Any, **settings: Any) -> Task[Any]:
+        task = super().create_task(coro, **settings)
+        task.add_done_callback(lambda _: self.call_later(1e-6, _print_unretrieved, task))
+        return task
+
     def default_exception_handler(self, context: dict[str, Any]) -> None:
-        """Print the error of a task that nothing awaits. A task that is merely left unfinished is normal here."""
+        """Print an error, but no warning: a task that is left unfinished is normal here."""
         if "exception" in context:
             print("Task exception wasn't retrieved")
             errors.print_exception(context["exception"])
+
+
+def _print_unretrieved(task: Any) -> None:
+    """Print the error of a task that nothing awaits. CPython would do so only when it frees the task."""
+    if task._log_traceback:
+        task.get_loop().call_exception_handler({"exception": task.exception()})
 
 
 def new_event_loop() -> _Loop:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from enum import IntFlag
 from typing import TYPE_CHECKING, NamedTuple
 
-from pmicemu.attach.program.activity import Activity
+from pmicemu.attach.activity import Activity
 from pmicemu.attach.program.seccomp import require
 from pmicemu.core.clock import Clock, Timer
 from pmicemu.core.events import PinEdge

@@ -7,13 +7,13 @@ import time
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from pmicemu.attach.own_waits import OwnWaits
 from pmicemu.attach.program.caller import Caller, Handler
 from pmicemu.attach.program.lifetime import GRACE
 from pmicemu.attach.program.virtual.busy_loops import BusyLoops
 from pmicemu.attach.program.virtual.deferred import DeferredCalls, Wait
 from pmicemu.attach.program.virtual.idle import Tasks
 from pmicemu.attach.program.virtual.order import Order
-from pmicemu.attach.program.virtual.own_waits import OwnWaits
 from pmicemu.attach.program.virtual.task import STOPPED, TRACED, UNINTERRUPTIBLE, Task
 from pmicemu.core.clock import NEVER, QUIET, Clock, Timer
 from pmicemu.words import units

@@ -2,12 +2,14 @@
 
 #include <binary.h>
 #include <driver/gpio.h>
-#include <esp_log.h>
+#include <esp32-hal-ledc.h>
+#include <esp32-hal-log.h>
 #include <esp_sleep.h>
 #include <esp_timer.h>
 #include <freertos/FreeRTOS.h>
 #include <math.h>
 #include <pgmspace.h>
+#include <soc/gpio_reg.h>
 #include <stdarg.h>
 #include <string.h>
 
@@ -49,12 +51,7 @@
 #define constrain(value, least, most) ((value) < (least) ? (least) : (value) > (most) ? (most) : (value))
 #define ps_malloc malloc
 #define ps_calloc calloc
-
-#define log_e(...) ESP_LOGE("ARDUINO", __VA_ARGS__)
-#define log_w(...) ESP_LOGW("ARDUINO", __VA_ARGS__)
-#define log_i(...) ESP_LOGI("ARDUINO", __VA_ARGS__)
-#define log_d(...) ESP_LOGD("ARDUINO", __VA_ARGS__)
-#define log_v(...) ESP_LOGV("ARDUINO", __VA_ARGS__)
+#define ps_realloc realloc
 
 typedef bool boolean;
 typedef uint8_t byte;

@@ -37,11 +37,12 @@ class TwoWire : public Stream {
     int available() override { return int(rx_length - rx_next); }
     int peek() override { return available() ? rx[rx_next] : -1; }
     int read() override { return available() ? rx[rx_next++] : -1; }
-    void flush() override { rx_next = rx_length = tx_length = 0; }
+    void flush() override { rx_next = rx_length = tx_length = 0, has_unsent_bytes = false; }
 
   private:
     void acquire();
     void release();
+    void report_unsent_bytes();
 
     int port, sda, scl;
     i2c_master_bus_handle_t bus = nullptr;
@@ -51,6 +52,8 @@ class TwoWire : public Stream {
     uint8_t target = 0, *tx = nullptr, *rx = nullptr;
     size_t capacity = I2C_BUFFER_LENGTH, tx_length = 0, rx_length = 0, rx_next = 0;
     bool restart = false;
+    bool pins_given = false;
+    bool has_unsent_bytes = false;
 };
 
 extern TwoWire Wire, Wire1;

@@ -34,14 +34,21 @@
 #endif
 
 #ifdef __cplusplus
-extern "C"
+extern "C" {
 #endif
 void emu_use_settings(const char *file, int tick_hz, int log_level, int target);
+void emu_allow_both_i2c_drivers(void);
+#ifdef __cplusplus
+}
+#endif
 
 #ifndef EMU_STAND_IN
 /* 101 is before the firmware's own constructors, which may already wait or log. */
 __attribute__((constructor(101))) static void emu_hand_over_settings(void) {
     emu_use_settings(__BASE_FILE__, CONFIG_FREERTOS_HZ, CONFIG_LOG_DEFAULT_LEVEL, EMU_TARGET);
+#ifdef CONFIG_I2C_SKIP_LEGACY_CONFLICT_CHECK
+    emu_allow_both_i2c_drivers();
+#endif
 }
 #endif
 

@@ -3,6 +3,7 @@
 
 #define IRAM_ATTR
 #define DRAM_ATTR
+#define DRAM_STR(text) (text)
 #define RTC_DATA_ATTR
 #define RTC_NOINIT_ATTR
 #define EXT_RAM_BSS_ATTR

@@ -1,7 +1,7 @@
 /* There is one heap, with every capability. */
 #pragma once
 
-#include <malloc.h>
+#include <esp_types.h>
 #include <stdlib.h>
 
 #define MALLOC_CAP_32BIT (1 << 1)
@@ -13,5 +13,16 @@
 
 #define heap_caps_malloc(size, caps) ((void)(caps), malloc(size))
 #define heap_caps_calloc(count, size, caps) ((void)(caps), calloc(count, size))
-#define heap_caps_aligned_alloc(alignment, size, caps) ((void)(caps), memalign(alignment, size))
+#define heap_caps_realloc(memory, size, caps) ((void)(caps), realloc(memory, size))
+#define heap_caps_aligned_free free
 #define heap_caps_free free
+
+/* On Windows, `free` could not take memory with an alignment above 16, so it has no more than that. */
+EMU_API void *heap_caps_aligned_alloc(size_t alignment, size_t size, uint32_t caps);
+
+/* These measure nothing: they say that there is room, and that the heap is sound. */
+EMU_API size_t heap_caps_get_total_size(uint32_t caps);
+EMU_API size_t heap_caps_get_free_size(uint32_t caps);
+EMU_API size_t heap_caps_get_minimum_free_size(uint32_t caps);
+EMU_API size_t heap_caps_get_largest_free_block(uint32_t caps);
+EMU_API bool heap_caps_check_integrity_all(bool print_errors);

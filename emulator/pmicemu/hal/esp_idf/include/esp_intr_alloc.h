@@ -8,3 +8,5 @@
 #define ESP_INTR_FLAG_EDGE (1 << 9)
 #define ESP_INTR_FLAG_IRAM (1 << 10)
 #define ESP_INTR_FLAG_LOWMED (ESP_INTR_FLAG_LEVEL1 | ESP_INTR_FLAG_LEVEL2 | ESP_INTR_FLAG_LEVEL3)
+
+typedef struct intr_handle_data_t *intr_handle_t;

@@ -23,7 +23,9 @@ typedef struct {
 EMU_API esp_err_t i2c_param_config(i2c_port_t port, const i2c_config_t *config);
 EMU_API esp_err_t i2c_driver_install(i2c_port_t port, i2c_mode_t mode, size_t rx_size, size_t tx_size, int flags);
 EMU_API esp_err_t i2c_driver_delete(i2c_port_t port);
-EMU_API esp_err_t i2c_set_timeout(i2c_port_t port, int cycles);
+EMU_API esp_err_t i2c_set_pin(i2c_port_t port, int sda, int scl, bool sda_pullup, bool scl_pullup, i2c_mode_t mode);
+/* How long SCL may be held low. The ESP32 counts it in cycles of 80 MHz; the S3 waits 2^timeout cycles of 40 MHz. */
+EMU_API esp_err_t i2c_set_timeout(i2c_port_t port, int timeout);
 
 EMU_API i2c_cmd_handle_t i2c_cmd_link_create(void);
 EMU_API void i2c_cmd_link_delete(i2c_cmd_handle_t link);

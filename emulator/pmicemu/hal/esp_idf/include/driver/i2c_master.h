@@ -38,6 +38,7 @@ EMU_API esp_err_t i2c_master_bus_add_device(i2c_master_bus_handle_t bus, const i
                                             i2c_master_dev_handle_t *added);
 EMU_API esp_err_t i2c_master_bus_rm_device(i2c_master_dev_handle_t device);
 EMU_API esp_err_t i2c_master_bus_reset(i2c_master_bus_handle_t bus);
+EMU_API esp_err_t i2c_master_bus_wait_all_done(i2c_master_bus_handle_t bus, int timeout_ms);
 
 EMU_API esp_err_t i2c_master_probe(i2c_master_bus_handle_t bus, uint16_t address, int timeout_ms);
 EMU_API esp_err_t i2c_master_transmit(i2c_master_dev_handle_t device, const uint8_t *data, size_t size, int timeout_ms);

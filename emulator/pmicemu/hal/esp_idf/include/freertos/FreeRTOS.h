@@ -7,6 +7,12 @@
 typedef uint32_t TickType_t;
 typedef int BaseType_t;
 typedef unsigned UBaseType_t;
+typedef uint8_t StackType_t;
+
+/* What the `Static` calls take. They leave it unused, and take their memory from the heap. */
+typedef struct {
+    char unused;
+} StaticQueue_t, StaticSemaphore_t;
 
 #define pdFALSE 0
 #define pdTRUE 1
@@ -33,11 +39,15 @@ EMU_API void emu_mask_interrupts(bool masked);
 #define portEXIT_CRITICAL(lock) ((void)(lock), emu_critical(-1))
 #define portENTER_CRITICAL_ISR portENTER_CRITICAL
 #define portEXIT_CRITICAL_ISR portEXIT_CRITICAL
+#define portENTER_CRITICAL_SAFE portENTER_CRITICAL
+#define portEXIT_CRITICAL_SAFE portEXIT_CRITICAL
 #define portDISABLE_INTERRUPTS() emu_mask_interrupts(true)
 #define portENABLE_INTERRUPTS() emu_mask_interrupts(false)
 /* The scheduler runs after every interrupt anyway. */
 #define portYIELD_FROM_ISR(...) ((void)(__VA_ARGS__ + 0))
 EMU_API BaseType_t xPortInIsrContext(void);
+/* Every task runs on core 0. */
+EMU_API BaseType_t xPortGetCoreID(void);
 
 #include <freertos/semphr.h>
 #include <freertos/task.h>

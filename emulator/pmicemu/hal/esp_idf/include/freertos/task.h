@@ -9,6 +9,8 @@ typedef void (*TaskFunction_t)(void *argument);
 #define tskNO_AFFINITY 0x7FFFFFFF
 #define taskENTER_CRITICAL portENTER_CRITICAL
 #define taskEXIT_CRITICAL portEXIT_CRITICAL
+#define taskENTER_CRITICAL_ISR portENTER_CRITICAL
+#define taskEXIT_CRITICAL_ISR portEXIT_CRITICAL
 #define taskYIELD() vTaskDelay(0)
 
 EMU_API BaseType_t xTaskCreate(TaskFunction_t function, const char *name, uint32_t stack, void *argument,
@@ -19,6 +21,9 @@ EMU_API void vTaskDelete(TaskHandle_t task);
 EMU_API void vTaskSuspend(TaskHandle_t task);
 EMU_API void vTaskResume(TaskHandle_t task);
 EMU_API TaskHandle_t xTaskGetCurrentTaskHandle(void);
+EMU_API char *pcTaskGetName(TaskHandle_t task);
+/* This measures nothing: it says that there is room. */
+EMU_API UBaseType_t uxTaskGetStackHighWaterMark(TaskHandle_t task);
 
 EMU_API TickType_t xTaskGetTickCount(void);
 EMU_API void vTaskDelay(TickType_t ticks);

@@ -1,4 +1,4 @@
-"""Telling a crash from its report, since a sanitizer, a runtime or a parent often ends with an ordinary status."""
+"""Tells from a command's output that it crashed. A sanitizer, a runtime or a parent may exit with any status."""
 
 import re
 import signal
@@ -13,6 +13,7 @@ _FATAL_SIGNALS = {
     "SIGBUS": "Bus error",
     "SIGABRT": "Aborted",
 }
+_SEARCHED = 1000  # characters of a line
 _UNCAUGHT = "it ended in an uncaught error"
 _MEMORY = "it misused its memory"
 
@@ -40,11 +41,11 @@ _SIGNS = (
 )
 
 
-def _obituary(name: str, words: str) -> re.Pattern[str]:
-    """How a parent says that its child died of a signal."""
-    a_drivers_words_too = name in ("SIGBUS", "SIGABRT")
+def _signal_death_pattern(name: str, words: str) -> re.Pattern[str]:
+    """Match the line in which a parent says that its child died of this signal."""
+    a_driver_may_print_them = name in ("SIGBUS", "SIGABRT")
     ways = (
-        rf"{words}(?: \(core dumped\)){'' if a_drivers_words_too else '?'}$",  # dash
+        rf"{words}(?: \(core dumped\)){'' if a_driver_may_print_them else '?'}$",  # dash
         rf": line \d+: +\d+ {words}",  # bash
         rf"make(?:\[\d+\])?: \*\*\* .*\] {words}",
         rf"^signal: {words.lower()}",  # go run
@@ -53,7 +54,7 @@ def _obituary(name: str, words: str) -> re.Pattern[str]:
     return re.compile("|".join(ways))
 
 
-_DIED = {name: _obituary(name, words) for name, words in _FATAL_SIGNALS.items()}
+_DIED = {name: _signal_death_pattern(name, words) for name, words in _FATAL_SIGNALS.items()}
 _EXITED = re.compile(r"(?:make(?:\[\d+\])?: \*\*\* .*\] Error |^exit status )(\d{1,3})$")
 _ASSERTION = re.compile(r"Assertion .* failed\.$|^Assertion failed: |^assert failed: ")
 _ANY = re.compile(
@@ -62,7 +63,7 @@ _ANY = re.compile(
 
 
 class Crashes:
-    """Is shown a command's output, a line at a time."""
+    """Collects the signs of a crash from a command's output, a line at a time."""
 
     def __init__(self) -> None:
         self._signs: set[_Sign] = set()
@@ -71,6 +72,7 @@ class Crashes:
         self._asserted = False
 
     def see(self, line: str, is_a_report: bool) -> None:
+        line = line[:_SEARCHED]
         if _ANY.search(line):
             self._signs |= {sign for sign in _SIGNS if re.search(sign.pattern, line)}
             self._signals |= {name for name, pattern in _DIED.items() if pattern.search(line)}
@@ -84,7 +86,7 @@ class Crashes:
             if sign in self._signs and (sign.status is None or sign.status in statuses):
                 return sign.problem
         for name in _FATAL_SIGNALS:
-            number = getattr(signal, name)
+            number = getattr(signal, name, 7)  # Windows has no SIGBUS
             if name in self._signals or statuses & {-number, 128 + number}:  # 128 + n is from a shell
                 if name != "SIGABRT":
                     return f"it was killed by {name}"

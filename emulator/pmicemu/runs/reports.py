@@ -1,4 +1,4 @@
-"""A sweep's results, for people, for CI and for scripts."""
+"""The files that results are written to."""
 
 import os
 
@@ -6,7 +6,7 @@ from pmicemu.files.text import problem_in
 
 
 def check_writable(path: str) -> None:
-    """Better now than after a long sweep."""
+    """Refuse a path that cannot be written, before the runs and not after them."""
     target = os.path.realpath(path)
     replaceable = not os.path.exists(target) or (os.path.isfile(target) and os.access(target, os.W_OK))
     if not (replaceable and os.access(os.path.dirname(target) + os.sep, os.W_OK)):

@@ -1,10 +1,8 @@
 """Says what a command is doing, for the message when its time limit ends it."""
 
 from collections import deque
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from pmicemu.attach.program.threads import ThreadState
 from pmicemu.core.clock import Clock
 from pmicemu.core.events import Transfer
 
@@ -29,17 +27,10 @@ class Activity:
         """Note a transfer, or a use of a pin in words, such as "reading PWR_GOOD"."""
         self._recent.append((self._clock.now, use))
 
-    def describe(self, threads: Sequence[ThreadState]) -> str:
-        """Complete the sentence "the command was ...". The first of `threads` is the one to speak of."""
-        if loop := self._polling_loop():
-            return f"{' and '.join(loop)} again and again"
-        if not threads:
-            return "ending"
-        thread = threads[0]
-        doing = thread.doing
-        if thread.waits_for_input and self.watched_pins:
-            doing = f"waiting for an edge on {' or '.join(sorted(self.watched_pins))}"
-        return f"{doing}, with no time-out" if thread.for_ever else doing
+    def polling(self) -> str | None:
+        """If the command is in a polling loop, the words that complete "the command was ..."."""
+        loop = self._polling_loop()
+        return f"{' and '.join(loop)} again and again" if loop else None
 
     def _polling_loop(self) -> list[str]:
         """Give the different steps of the loop that the command is still in, or none."""

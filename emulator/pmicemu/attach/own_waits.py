@@ -6,16 +6,18 @@ from typing import NamedTuple
 
 from pmicemu.core.clock import NEVER, Clock
 
+_POLL = 200e-6  # seconds
+
 
 class _OwnWait(NamedTuple):
     deadline: int
-    thread_name: str
+    thread: threading.Thread
     is_done: Callable[[], bool]
     ended: threading.Event
 
 
 class OwnWaits:
-    """The waits of our own threads. Call everything but `wait` inside `clock.hold`."""
+    """The waits of our own threads. Call everything but `wait` and `let_run` inside `clock.hold`."""
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
@@ -27,26 +29,31 @@ class OwnWaits:
 
     def wait(self, deadline: int, is_done: Callable[[], bool]) -> None:
         """Block this thread until `deadline`, until `is_done` returns True, or until the command has ended."""
-        wait = _OwnWait(deadline, threading.current_thread().name, is_done, threading.Event())
+        wait = _OwnWait(deadline, threading.current_thread(), is_done, threading.Event())
         with self._clock.hold:
             if self._closed:
                 return
             self._waits.append(wait)
-            self._waits.sort(key=lambda other: other.thread_name)  # the order in which they arrive may not repeat
+            self._waits.sort(key=lambda other: other.thread.name)  # the order in which they arrive may not repeat
         wait.ended.wait()
 
     @property
     def next_deadline(self) -> int:
         return min((wait.deadline for wait in self._waits), default=NEVER)
 
-    def end_one(self) -> bool:
-        """Wake the first thread whose wait is over. Return whether there was one."""
+    def let_run(self, thread: threading.Thread) -> None:
+        """Return when this thread waits or has ended."""
+        while thread.is_alive() and not any(wait.thread is thread for wait in list(self._waits)):
+            thread.join(_POLL)
+
+    def end_one(self) -> threading.Thread | None:
+        """Wake the first thread whose wait is over, and return it."""
         for wait in self._waits:
             if wait.deadline <= self._clock.now or wait.is_done():
                 self._waits.remove(wait)
                 wait.ended.set()
-                return True
-        return False
+                return wait.thread
+        return None
 
     def close(self) -> None:
         """Wake them all, and let no more wait."""

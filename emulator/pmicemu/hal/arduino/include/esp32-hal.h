@@ -1,0 +1,4 @@
+/* The core's C calls. Arduino.h declares them all here. */
+#pragma once
+
+#include <Arduino.h>

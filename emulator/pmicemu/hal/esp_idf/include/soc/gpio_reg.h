@@ -1,0 +1,21 @@
+/* The GPIO registers' addresses. A name with a 1 is for pins 32 and up. W1TS sets bits, and W1TC clears them. */
+#pragma once
+
+#include <soc/soc.h>
+
+#define DR_REG_GPIO_BASE (EMU_TARGET == EMU_ESP32S3 ? 0x60004000U : 0x3FF44000U)
+
+#define GPIO_OUT_REG (DR_REG_GPIO_BASE + 0x04)
+#define GPIO_OUT_W1TS_REG (DR_REG_GPIO_BASE + 0x08)
+#define GPIO_OUT_W1TC_REG (DR_REG_GPIO_BASE + 0x0C)
+#define GPIO_OUT1_REG (DR_REG_GPIO_BASE + 0x10)
+#define GPIO_OUT1_W1TS_REG (DR_REG_GPIO_BASE + 0x14)
+#define GPIO_OUT1_W1TC_REG (DR_REG_GPIO_BASE + 0x18)
+#define GPIO_ENABLE_REG (DR_REG_GPIO_BASE + 0x20)
+#define GPIO_ENABLE_W1TS_REG (DR_REG_GPIO_BASE + 0x24)
+#define GPIO_ENABLE_W1TC_REG (DR_REG_GPIO_BASE + 0x28)
+#define GPIO_ENABLE1_REG (DR_REG_GPIO_BASE + 0x2C)
+#define GPIO_ENABLE1_W1TS_REG (DR_REG_GPIO_BASE + 0x30)
+#define GPIO_ENABLE1_W1TC_REG (DR_REG_GPIO_BASE + 0x34)
+#define GPIO_IN_REG (DR_REG_GPIO_BASE + 0x3C)
+#define GPIO_IN1_REG (DR_REG_GPIO_BASE + 0x40)
