@@ -5,9 +5,9 @@ import subprocess
 import sys
 
 import pytest
+
 from pmicemu.runs.crashes import ABORT, Crashes
 from pmicemu.runs.output import LineReader
-
 from tests.support.tools import pmicemu, tool
 from tests.sweep.table import ONE_CORNER, rows
 

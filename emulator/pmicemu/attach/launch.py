@@ -52,6 +52,8 @@ class Ending(NamedTuple):
     notes: Sequence[str]
     """What may be right and may be a mistake, such as a read of a line that is wired to nothing."""
     tasks: Sequence[Task]
+    deep_sleep: bool
+    """That is how the firmware ended."""
     tick: int | None
     """The nanoseconds in a tick of the firmware's RTOS."""
     program: str | None
@@ -173,6 +175,7 @@ def run(
         hints=list(runner.hints(status)),
         notes=runner.link.notes,
         tasks=runner.tasks,
+        deep_sleep=runner.link.firmware.deep_sleep,
         tick=runner.link.firmware.tick,
         program=runner.link.firmware.program,
     )

@@ -24,7 +24,7 @@ class Line(ABC):
         self.drivable = not (bare and direction == "out")
         self.pin = pin
         """The chip and pin whose edges are the line's."""
-        self.on_read: Callable[[Line], None] | None = None
+        self.read_listeners: list[Callable[[Line], None]] = []
         self.was_driven = False
 
     @property
@@ -88,8 +88,8 @@ class LocalLine(Line):
 
     def read(self) -> int:
         with self._clock.hold:
-            if self.on_read:
-                self.on_read(self)
+            for listener in self.read_listeners:
+                listener(self)
             self._net.check_read()
             return self._net.level
 

@@ -18,6 +18,7 @@ _COMMANDS = {
     "parts": "cli.commands.parts:parts",
     "boards": "cli.commands.boards:boards",
     "build": "cli.commands.build:build",
+    "check": "cli.commands.check:check",
     "run": "cli.commands.run:run",
     "serve": "cli.commands.serve:serve",
     "get": "scenario.verbs.registers:get",

@@ -114,7 +114,8 @@ WAITS_FOR = ("nothing", "time", "mutex", "event")
 NO_TIME_OUT = 256
 
 END = 10
-"""The firmware is about to exit. The argument is 0, or the number that Linux gives to the signal that it dies of."""
+"""The firmware is about to exit. The argument is 0, DEEP_SLEEP, or Linux's number for the signal that it dies of."""
+DEEP_SLEEP = -1
 
 IS_WIRED = 11
 """The argument is a line's number. The result is 1 if that line leads to a chip."""

@@ -53,7 +53,7 @@ class Rests:
         board.subscribe(self._see_transfer, Transfer)
         board.subscribe(self._see_edge, PinEdge)
         for line in board.lines:
-            line.on_read = self._see_line_read
+            line.read_listeners.append(self._see_line_read)
 
     def until(self, now: int) -> tuple[Rest, ...]:
         """The longest of each kind, and last the one that is going on."""

@@ -44,6 +44,16 @@ class Condition:
         self.name, self.read, self._wanted, self.show, self._chip, _ = subject
         self._compare = compare
 
+    @property
+    def is_about_an_output(self) -> bool:
+        """Its name is a signal's, and not that of a register field with the same name."""
+        return self._chip is not None
+
+    @property
+    def instead(self) -> str:
+        """The words that follow a value which it does not accept."""
+        return f"not {self.show(self._wanted)}" if self._compare is operator.eq else f"though you expect {self.text}"
+
     def accepts(self, value: Any) -> bool:
         return value is not None and self._compare(value, self._wanted)
 

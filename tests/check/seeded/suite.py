@@ -1,9 +1,14 @@
 """Correct drivers, and bugs seeded in them, for measuring `pmicemu check`. suite.toml lists both."""
 
+import json
 import shutil
+import sys
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
+
+from pmicemu.hal.build import build_firmware
+from tests.support.tools import pmicemu
 
 HERE = Path(__file__).parent
 SOURCES = HERE / "drivers"
@@ -59,3 +64,19 @@ def write(case, folder):
     main = folder / driver.file
     main.write_text(case.source(), encoding="utf-8")
     return main
+
+
+def check(case, folder):
+    """Build a driver or a bug, and run `pmicemu check` on it. Returns what that printed, and its JSON."""
+    driver = case.driver if isinstance(case, Bug) else case
+    main = write(case, folder)
+    if driver.framework == "micropython":
+        command = [sys.executable, "-m", "pmicemu.micropython", main]
+    elif driver.framework == "linux":
+        command = [sys.executable, main]
+    else:
+        command = [build_firmware([main], folder / "firmware").program]
+    report = folder / "report.json"
+    result = pmicemu("check", *driver.options, "--json", report, "--", *command, cwd=folder, timeout=900)
+    assert result.returncode in (0, 1), result.stderr
+    return result.stdout, json.loads(report.read_text(encoding="utf-8"))

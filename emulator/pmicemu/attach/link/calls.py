@@ -57,5 +57,6 @@ class Firmware:
     """The nanoseconds in a tick of its RTOS."""
     tasks: list[Task] = field(default_factory=list)
     """The one that ran last comes first. They are given at the limit, and after an abort or a crash."""
+    deep_sleep: bool = False
     signal: int = 0
     """The number that Linux gives to the signal that it died of, or 0."""

@@ -228,7 +228,8 @@ class Session:
         self._setup.firmware.tasks.append(Task(name, stack, waits_for, bool(request.argument & link.NO_TIME_OUT)))
 
     def _end(self, request: Request) -> None:
-        self._setup.firmware.signal = request.argument
+        self._setup.firmware.deep_sleep = request.argument == link.DEEP_SLEEP
+        self._setup.firmware.signal = max(request.argument, 0)
 
     def _report_wrong_address(self) -> None:
         chips = self._board.chips

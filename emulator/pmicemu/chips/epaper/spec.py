@@ -84,5 +84,6 @@ PANEL_POWER = PanelPower(
     logic_supply="V3P3",
     wake_pin="WAKEUP",
     temperature="temperature",
+    temperature_register="TMST_VALUE",
 )
 """Each family adds its enabling pins."""

@@ -32,7 +32,11 @@ class TPS65185(EPaperChip):
     MEASURABLE = spec.MEASURABLE
     FAULTS = spec.FAULTS
     RULES = rules.SLVSAQ8B
-    PANEL_POWER = shared.PANEL_POWER._replace(enable_pins=("WAKEUP", "PWRUP"))
+    PANEL_POWER = shared.PANEL_POWER._replace(
+        enable_pins=("WAKEUP", "PWRUP"),
+        # This family keeps a flag until it is read, so a driver can see a rail that fell and came back.
+        failures=(*shared.PANEL_POWER.failures, "VPOS_UV for 5ms"),
+    )
 
     INTERRUPT_MASKS = {"INT1": "INT_EN1", "INT2": "INT_EN2"}
     THERMISTOR_CONTROL = "TMST1"

@@ -5,7 +5,7 @@ import click
 from pmicemu.words import units
 
 
-def _seconds(ctx: click.Context, param: click.Parameter, value: str | None) -> float | None:
+def seconds(ctx: click.Context, param: click.Parameter, value: str | None) -> float | None:
     return None if value is None else units.duration(value, param.opts[0])
 
 
@@ -18,9 +18,9 @@ virtual_time_option = click.option(
 call_time_option = click.option(
     "--call-time",
     metavar="TIME",
-    callback=_seconds,
+    callback=seconds,
     help="What the host takes over each bus or pin call, such as 50us.",
 )
 for_option = click.option(
-    "--for", "run_for", metavar="TIME", callback=_seconds, help="End the command at this time, which is no failure."
+    "--for", "run_for", metavar="TIME", callback=seconds, help="End the command at this time, which is no failure."
 )

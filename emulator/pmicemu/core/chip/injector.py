@@ -58,6 +58,8 @@ class Injector:
         """Each fault that is on now, with its value or True."""
         self.began: int | None = None
         """When the first fault started."""
+        self.expired: int | None = None
+        """When a fault last ended by itself."""
         self.struck: set[str] = set()
         """The bus faults that have changed the transfer under way."""
         self.chance: Chance = SeededChance(wiring.random)
@@ -162,6 +164,7 @@ class Injector:
         self._changed()
 
     def _expire(self, name: str) -> None:
+        self.expired = self._clock.now
         self._end(name)
         self._changed()
 

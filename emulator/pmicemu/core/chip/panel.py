@@ -25,6 +25,8 @@ class PanelPower(NamedTuple):
     """The input that puts the chip to sleep while it is low."""
     temperature: str | None = None
     """The environment value that is the panel's temperature."""
+    temperature_register: str | None = None
+    """The register in which the chip gives it."""
 
 
 class PanelState(NamedTuple):

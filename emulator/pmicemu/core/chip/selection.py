@@ -84,11 +84,14 @@ class Selection(Generic[C]):
         return name
 
     def rule_names(self, given: Iterable[str]) -> list[str]:
+        return [names.pick(name, self.known_rules(), "rule") for name in given]
+
+    def known_rules(self) -> list[str]:
         known = [rule.name for chip in self.chips for rule in chip.model.all_rules()]
         known += [rule.name for chip in self.chips for rule in chip.model.unlisted_rules()]
         known += [rule.name for rule in WIRE_RULES]
         known += FIRMWARE_RULES
-        return [names.pick(name, known, "rule") for name in given]
+        return known
 
 
 def _full_name(chip: Placed) -> str:

@@ -24,7 +24,7 @@ esp_err_t esp_sleep_enable_timer_wakeup(uint64_t microseconds) {
     return ESP_OK;
 }
 
-void esp_deep_sleep_start(void) { exit(0); }
+void esp_deep_sleep_start(void) { emu_deep_sleep(); }
 
 void esp_deep_sleep(uint64_t microseconds) {
     (void)microseconds;

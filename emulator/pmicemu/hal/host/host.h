@@ -33,6 +33,8 @@ void *emu_allocate(size_t size);
 __attribute__((noreturn)) EMU_PRINTF(1, 2) void emu_refuse(const char *format, ...);
 /* The firmware did what crashes the target. */
 __attribute__((noreturn)) EMU_PRINTF(1, 2) void emu_panic(const char *format, ...);
+/* Ends the firmware, since what follows on the target is a new boot. */
+__attribute__((noreturn)) void emu_deep_sleep(void);
 /* Reports a warning. `rule` is a name in core/firmware_rules.py, and the text is the subject of its message. */
 EMU_PRINTF(2, 3) void emu_finding(const char *rule, const char *format, ...);
 /* Tells the user, once, of something that may be right and may be a mistake. */

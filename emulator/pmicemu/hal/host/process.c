@@ -6,7 +6,10 @@
 #define LONGEST_REPORT 400
 enum { WAITS_FOR_NOTHING, WAITS_FOR_TIME, WAITS_FOR_MUTEX, WAITS_FOR_EVENT, NO_TIME_OUT = 256 };
 
+#define DEEP_SLEEP (-1)
+
 static bool end_reported;
+static int end_cause;
 
 void *emu_allocate(size_t size) {
     void *memory = calloc(1, size ? size : 1);
@@ -108,7 +111,12 @@ static void stop_firmware(void) {
 static void report_exit(void) {
     if (end_reported || link_busy || !os_is_first_process()) return;
     host_platform.before_call();
-    report_end(0);
+    report_end(end_cause);
+}
+
+void emu_deep_sleep(void) {
+    end_cause = DEEP_SLEEP;
+    exit(0);
 }
 
 void emu_boot(const emu_platform *platform) {

@@ -88,7 +88,10 @@ class LinkHost:
         self._call(link.FINDING, 0, f"{rule}\0{sentence}".encode())
 
     def stop(self, status: int) -> NoReturn:
-        raise SystemExit(status)
+        """Status 0 is a deep sleep."""
+        self._send(link.END, 0 if status else link.DEEP_SLEEP)
+        self._receive()
+        os._exit(status)
 
     def say_goodbye(self, error: BaseException | None = None) -> None:
         """Tell the board that the firmware ends, and where `error` was raised."""
