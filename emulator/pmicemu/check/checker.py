@@ -98,6 +98,7 @@ def try_case(settings: Settings, usual: Reference, case: Case, observer: recordi
     if any(symptom.kind == "hang" for symptom in symptoms) and _may_only_be_slow(record):
         record, _ = recording.record(settings, case, _PATIENCE * settings.limit)
         symptoms = judge.symptoms(Run(settings, case, record, usual))
+    recording.hung_at.update(symptom.stack for symptom in symptoms if symptom.kind == "hang" and symptom.stack)
     return Outcome(case, symptoms)
 
 

@@ -18,7 +18,7 @@ from pmicemu.words.errors import printable
 from pmicemu.words.terminal import bold, dim, say
 
 _WIDTH = 100
-_MOST_FRAMES = 4
+_MOST_FRAMES = 5
 
 
 def opening(baseline: Baseline) -> str:

@@ -21,11 +21,19 @@ from pmicemu.runs.output import LineReader
 from pmicemu.runs.rests import Rests
 from pmicemu.runs.workers import Interrupted
 from pmicemu.scenario.conditions import Condition, condition
+from pmicemu.words import units
 
 _KEPT_STEPS = 20_000  # at each end of a run
 _KEPT_LINES = 5_000
 _KEPT_CHARACTERS = 500  # of a line
 _KEPT_CALLS = 20_000
+
+# A driver that polls a board on which nothing changes is held up at each call, so that its run soon reaches the limit.
+_LONG_LOOP = 20_000  # steps. Only a loop that counts its turns could tell, and few count further
+_LOOP_THAT_HAS_HUNG = 200
+_HOLD_SHARE = 200  # each call then takes this small a part of the limit
+hung_at: set[Stack] = set()
+"""The calls in which this process has seen the driver hang."""
 
 Item = TypeVar("Item")
 Observer = Callable[[Board, list[Callable[[str], None]]], AbstractContextManager[object]]
@@ -51,7 +59,7 @@ def board_for(settings: Settings, case: Case) -> Board:
 def record(settings: Settings, case: Case, limit: float, observer: Observer | None = None) -> tuple[Record, Board]:
     """Make one run, which is ended after `limit` seconds on the board's clock."""
     board = board_for(settings, case)
-    recorder = _Recorder(settings, case, board)
+    recorder = _Recorder(settings, case, board, units.nanoseconds(limit))
     options = launch.Options(settings.bus, virtual_time=True, limit=limit, guard=guard(settings.limit))
     with observer(board, recorder.line_listeners) if observer else nullcontext():
         ending = launch.run(board, settings.command, options, recorder.reader.feed, recorder.see_call)
@@ -77,11 +85,13 @@ class _Ends(Generic[Item]):
 
 
 class _Recorder:
-    def __init__(self, settings: Settings, case: Case, board: Board) -> None:
+    def __init__(self, settings: Settings, case: Case, board: Board, limit: int) -> None:
         self.reader = LineReader(self._see_line)
         self.line_listeners: list[Callable[[str], None]] = []
         self._settings = settings
         self._case = case
+        self._limit = limit
+        self._calls_since_action = 0
         self._board = board
         self._clock = board.clock
         self._pmics = {chip.name: (chip, panel) for chip, panel in pmics(board)}
@@ -121,14 +131,24 @@ class _Recorder:
     def see_call(self, call: Call) -> None:
         self._call = call
         self._call_count += 1
-        hold = self._case.hold
-        if hold and hold.call == self._call_count:
+        if span := self._hold_before(call):
             with self._clock.hold:
-                self._clock.advance(hold.span)
+                self._clock.advance(span)
         if len(self._calls) < _KEPT_CALLS:
             self._calls.append((call, self._clock.now))
         if call.kind == "wait":
             self._steps.append(Step(self._clock.now, "wait", "", call.stack, call.task))
+
+    def _hold_before(self, call: Call) -> int:
+        hold = self._case.hold
+        if hold and hold.call == self._call_count:
+            return hold.span
+        if call.kind not in ("transfer", "read"):
+            return 0
+        self._calls_since_action += 1
+        patience = _LOOP_THAT_HAS_HUNG if call.stack in hung_at else _LONG_LOOP
+        board_is_still = self._clock.due >= self._limit
+        return self._limit // _HOLD_SHARE if self._calls_since_action > patience and board_is_still else 0
 
     def finish(self, ending: launch.Ending) -> Record:
         self.reader.flush()
@@ -220,6 +240,7 @@ class _Recorder:
         self._steps.append(step)
         if step.is_action:
             self._last_action = step.stack
+            self._calls_since_action = 0
 
     def _see_finding(self, finding: Finding) -> None:
         """A finding that comes in a wait was caused by what the driver did last."""
