@@ -48,3 +48,20 @@ def served(pmic_board, socket_path):
     """pmic_board behind the socket, still on its virtual clock."""
     with ControlServer(pmic_board, str(socket_path)):
         yield pmic_board
+
+
+@pytest.fixture(scope="session")
+def firmware(tmp_path_factory):
+    """Builds source text, or a path, as `pmicemu build` does, with warnings as errors. Gives the program."""
+    from pmicemu.hal.build import build_firmware
+    from tests.support.tools import tool
+
+    def build(source, *arguments, name="main.c"):
+        tool("c++")
+        folder = tmp_path_factory.mktemp("firmware")
+        if isinstance(source, str):
+            (folder / name).write_text(source, encoding="utf-8")
+            source = folder / name
+        return build_firmware([source], folder / "firmware", arguments=["-Wall", "-Werror", *arguments]).program
+
+    return build

@@ -1,4 +1,4 @@
-/* An epdiy v7: the PMIC's pins are on the second port of a PCA9555, on the same bus. */
+/* An epdiy v7: the PMIC's pins are on the second port of a PCA9535, on the same bus. */
 #pragma once
 
 #include <driver/i2c_master.h>
@@ -21,10 +21,10 @@ static inline esp_err_t put(i2c_master_dev_handle_t chip, uint8_t address, uint8
     return i2c_master_transmit(chip, bytes, sizeof bytes, 100);
 }
 
-static inline uint8_t get(i2c_master_dev_handle_t chip, uint8_t address) {
-    uint8_t value = 0;
-    ESP_ERROR_CHECK_WITHOUT_ABORT(i2c_master_transmit_receive(chip, &address, 1, &value, 1, 100));
-    return value;
+/* Returns the register's value, or -1 if the chip does not answer. */
+static inline int get(i2c_master_dev_handle_t chip, uint8_t address) {
+    uint8_t value;
+    return i2c_master_transmit_receive(chip, &address, 1, &value, 1, 100) == ESP_OK ? value : -1;
 }
 
 static inline void board_init(void) {

@@ -1,4 +1,4 @@
-/* Works on the bench, and trusts the PMIC. A sweep shows what that costs. */
+/* Works on the bench, and trusts the PMIC. `pmicemu check` shows what that costs. */
 #include "board.h"
 
 void app_main(void) {

@@ -35,8 +35,11 @@ class Pmic:
             raise PmicError(f"the chip has a fault: status {faults:#06x}")
         self.lines.set_value("PWRUP", Value.ACTIVE)
         came_up = self.wait_for("PWR_GOOD", Value.ACTIVE, time.monotonic() + 0.2)
-        if not came_up or self.bus.read_byte_data(ADDRESS, PG) != ALL_GOOD:
+        if not came_up or not self.rails_are_good():
             raise PmicError(f"the rails did not come up: status {self.status():#06x}")
+
+    def rails_are_good(self):
+        return self.bus.read_byte_data(ADDRESS, PG) == ALL_GOOD
 
     def temperature(self):
         self.bus.write_byte_data(ADDRESS, TMST1, READ_THERM)
@@ -75,7 +78,10 @@ def main():
         try:
             pmic.wake()
             pmic.power_up()
-            print(f"rails up, panel at {pmic.temperature()} C")
+            celsius = pmic.temperature()
+            if not pmic.rails_are_good():
+                raise PmicError(f"the rails have failed: status {pmic.status():#06x}")
+            print(f"rails up, panel at {celsius} C")
         except (PmicError, OSError) as error:
             sys.exit(f"panel: {error}")
         finally:

@@ -142,3 +142,15 @@ def test_any_value(tmp_path_factory, data, value):
     text = TEXT[: old.start()] + value + TEXT[old.end() :]
     if board := attempt(Board.load, tmp_path_factory.getbasetemp() / "changed.toml", text.encode()):
         assert board.status()["chips"]
+
+
+def test_the_work_to_refuse_a_file_grows_only_with_its_length(tmp_path, monkeypatch):
+    from pmicemu.files import toml
+
+    passes = []
+    key_lines = toml.key_lines
+    monkeypatch.setattr(toml, "key_lines", lambda lines: passes.append(1) or key_lines(lines))
+    (tmp_path / "b.toml").write_text("format = 1\n" + "".join(f"k{number}=1\n" for number in range(7000)))
+    with pytest.raises(ValueError, match=r"b\.toml.*2.*'k0'"):
+        Board.load(tmp_path / "b.toml")
+    assert len(passes) == 1

@@ -41,8 +41,6 @@ def environment(**extra):
 
 
 def pmicemu(*arguments, env=None, timeout=120, **options):
-    if arguments[:1] in [("run",), ("sweep",)] and sys.platform != "linux":
-        missing("Linux")
     command = [*PMICEMU, *map(str, arguments)]
     return subprocess.run(
         command, capture_output=True, text=True, env=environment(**env or {}), timeout=timeout, **options

@@ -7,7 +7,7 @@ from os import cpu_count
 
 import pmicemu
 from pmicemu.words.terminal import table
-from tools.bench import in_process, plot, processes, replay, sweep, virtual_time
+from tools.bench import firmware, in_process, plot, processes, replay, sweep, virtual_time
 from tools.bench.measure import Row
 
 MEASUREMENTS = {
@@ -22,6 +22,9 @@ MEASUREMENTS = {
     "memory": processes.memory,
     **virtual_time.MEASUREMENTS,
     "sweep": sweep.buggy_example,
+    "firmware": firmware.a_run,
+    "spin": firmware.spinning_delay,
+    "check": firmware.check,
     "plot-jsonl": plot.jsonl,
     "plot-vcd": plot.vcd,
     "replay": replay.speed,

@@ -12,7 +12,7 @@ from pmicemu.check.judge.run import Symptom
 from pmicemu.check.settings import KINDS, Settings
 
 _SAME_PLACE = 2  # frames, so that a call through a helper of the driver's is told from other calls of it
-_MOST_PLACES = 4  # of refused transfers, that are listed for one kind of bug
+_MOST_PLACES = 6  # of refused transfers, that are listed for one kind of bug
 
 
 class Outcome(NamedTuple):

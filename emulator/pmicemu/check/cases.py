@@ -11,7 +11,7 @@ from pmicemu.check.record import MILLISECOND, Record, Step
 from pmicemu.check.reference import Reference
 from pmicemu.check.settings import Settings
 from pmicemu.check.updates import Update, find_updates
-from pmicemu.core.chip.faults import BUS_FAULTS, BUS_STUCK, CORRUPT_READ, FLAKY_BUS, NACK_ADDRESS
+from pmicemu.core.chip.faults import BROWN_OUT, BUS_FAULTS, BUS_STUCK, CORRUPT_READ, FLAKY_BUS, NACK_ADDRESS
 from pmicemu.core.chip.power_cycles import Span
 from pmicemu.runs.boards import pmics, usual_faults
 
@@ -38,9 +38,14 @@ def plan(settings: Settings, board: Board, record: Record, reference: Reference)
     if reference.updates:
         cases += [*planner.faults_from_the_start(), *planner.failures(), *planner.temperatures()]
         cases += [*planner.refusals(), *planner.stuck_bus()]
-    # One refused transfer names the line to blame, so such a case shows a bug best.
-    cases.sort(key=lambda case: case.trouble in (Trouble.BUS, Trouble.WRONG_DATA) and not case.strikes_once)
+    cases.sort(key=_is_indirect)
     return Plan(cases, planner.cuts)
+
+
+def _is_indirect(case: Case) -> bool:
+    """Such a case loses many transfers. One that refuses a single transfer shows better which line is to blame."""
+    loses_transfers = case.trouble in (Trouble.BUS, Trouble.WRONG_DATA) or case.name == BROWN_OUT.name
+    return loses_transfers and not case.strikes_once
 
 
 class _Planner:

@@ -55,8 +55,8 @@ def make_baseline(settings: Settings) -> Baseline:
     run = Run(settings, NO_FAULT, record, usual)
     symptoms = [*no_power.judge(run, board), *judge.symptoms(run)]
     ends_the_check = any(symptom.kind in _ENDS_THE_CHECK for symptom in symptoms)
-    if ends_the_check:
-        symptoms = [symptom for symptom in symptoms if symptom.kind != "no-power" or not record.steps]
+    if record.ending.status and not record.ending.out_of_time:  # that it failed is why the panel got no power
+        symptoms = [symptom for symptom in symptoms if symptom.kind != "no-power"] or symptoms
 
     wrong_aspects = {symptom.aspect for symptom in symptoms if symptom.kind == "wrong-power"}
     known = {symptom.rule or symptom.kind for symptom in symptoms if symptom.kind != "wrong-power"}

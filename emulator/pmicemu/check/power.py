@@ -130,8 +130,8 @@ def start_of_claim(cycles: Sequence[Cycle], previous_claim: int, claim: int) -> 
 
 
 def power_down_problem(cycle: Cycle, right: Right) -> Problem | None:
-    """What is wrong with how the driver ended a cycle in which the chip did not fail."""
-    if has_failed(cycle) or not full_power(cycle):
+    """What is wrong with how the driver ended a cycle."""
+    if not full_power(cycle):
         return None
     for before, after in pairwise(cycle):
         if before.state.logic_on and not after.state.logic_on and after.state.rails and "logic" not in right.ignored:

@@ -31,6 +31,8 @@ class Reference(NamedTuple):
     """The call that starts the first update's rails."""
     longest_cycle: int
     updates: int
+    stays_on: bool
+    """It never switches the rails off."""
     claims: int
     repeats_claims: bool
     """It claims success more than once for one update."""
@@ -72,6 +74,7 @@ def sum_up(settings: Settings, record: Record, vcom_outputs: Sequence[str | None
         power_up=record.last_stack(whole[0].powered_at, "write", "drive") if whole else (),
         longest_cycle=max((cycle[-1].start - cycle[0].start for cycle in cycles), default=0),
         updates=len(whole),
+        stays_on=not any(update.has_ended for update in updates),
         claims=len(output.claims(settings, record)),
         repeats_claims=0 in times,
         ordinary=frozenset(output.shape(line.text) for line in record.lines),

@@ -82,6 +82,7 @@ def parse(text: str, path: StrPath) -> Schematic:
 class _Reader:
     def __init__(self, text: str, path: StrPath) -> None:
         self._lines = text.split("\n")
+        self._key_lines = toml.key_lines(self._lines)
         self._whole = Entry("the file", toml.loads(text, path), path, 1)
 
     def schematic(self) -> Schematic:
@@ -157,7 +158,7 @@ class _Reader:
     def _line_of(self, key: str, table: Entry, repeat: bool) -> int:
         if re.match(r"[^#]*=\s*\{", self._lines[table.line - 1]) and table is not self._whole:
             return table.line
-        found = [number for number in toml.lines_with(key, self._lines) if number >= table.line]
+        found = [number for number in self._key_lines.get(key.lower(), ()) if number >= table.line]
         if isinstance(table.value[key], dict) and table is self._whole:  # [pins], and not a wire's `pins =`
             found.sort(key=lambda number: not self._lines[number - 1].lstrip().startswith("["))
         return found[repeat] if len(found) > repeat else table.line

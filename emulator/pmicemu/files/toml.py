@@ -43,10 +43,19 @@ def _cure(text: str, line: int) -> str:
     return next((f"; {cure}" for slip, cure in _CURES.items() if re.search(slip, content)), "")
 
 
+def key_lines(lines: list[str]) -> dict[str, list[int]]:
+    """For each key in lower case, the numbers of the lines that set it or open its table. tomllib keeps none."""
+    numbers: dict[str, list[int]] = {}
+    for number, line in enumerate(lines, 1):
+        if match := re.match(r"([^#=\]]*)[=\]]", line[:200].lower()):
+            dotted = match[1].strip(" \t[\"'")
+            for key in {dotted, *(part.strip(" \t\"'") for part in dotted.split("."))}:
+                numbers.setdefault(key, []).append(number)
+    return numbers
+
+
 def lines_with(key: str, lines: list[str]) -> list[int]:
-    """The numbers of the lines that set `key` or open its table; tomllib keeps no positions."""
-    pattern = re.compile(rf"""(?:[^#=]*\.)?[ \t\["']*{re.escape(key)}[ \t"']*[=\].]""", re.IGNORECASE)
-    return [number for number, line in enumerate(lines, 1) if pattern.match(line[:200])]
+    return key_lines(lines).get(key.lower(), [])
 
 
 def check_format(version: object, newest: int, kind: str) -> None:

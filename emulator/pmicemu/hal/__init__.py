@@ -51,7 +51,8 @@ def linker_flags(target: Target = USUAL_TARGET) -> list[str]:
         return ["-Wl,-dead_strip"]
     if target.system == "windows":
         # With -static, the program needs none of MinGW's DLLs.
-        return ["-Wl,--gc-sections", "-static", "-lws2_32"]
+        flags = ["-Wl,--gc-sections", "-static", "-lws2_32"]
+        return [*flags, "-Wl,--allow-multiple-definition"] if target.compiler == "gcc" else flags
     return ["-Wl,--gc-sections", "-lm", "-lrt"]
 
 

@@ -15,7 +15,7 @@ class SourceLine(NamedTuple):
     def __str__(self) -> str:
         """The function, and the file as it is reached from the working folder."""
         folder = os.getcwd() + os.sep
-        return printable(f"{self.function}, {self.file.removeprefix(folder)}:{self.line}")
+        return printable(f"{self.function}, {os.path.abspath(self.file).removeprefix(folder)}:{self.line}")
 
 
 Stack = tuple[int | SourceLine, ...]

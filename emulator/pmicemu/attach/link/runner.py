@@ -30,7 +30,7 @@ _GRACE = 1.0  # seconds from asking firmware to stop to killing it
 _IDLE_BEFORE_NOTE = 2.0  # seconds
 _IDLE_NOTE = "the firmware is idle and may never exit; end it with Ctrl-C, or give --for"
 _DOING = {
-    "nothing": "running without a wait",
+    "nothing": "in a loop that does not use the board",
     "time": "in a delay",
     "mutex": "waiting for a mutex",
     "event": "waiting for a queue, a semaphore or a notification",

@@ -18,10 +18,11 @@ def judge(run: Run) -> Iterator[Symptom]:
         return
     for cycle in run.cycles:
         if text := _left_on(run, cycle):
-            # If the driver saw no error, the refused transfer was the one to switch them off.
-            missed_a_refusal = run.case.strikes_once and (_was_switching_off(run, cycle) or not run.reports)
-            stack = run.refused_transfer() if missed_a_refusal else run.reference.power_up
-            yield Symptom(KIND, text, stack)
+            if run.case.strikes_once and (_was_switching_off(run, cycle) or not run.reports):
+                yield Symptom(KIND, text, run.refused_transfer())
+            else:  # some way out of the update has no power-down, so the call that began the cycle is shown
+                request = run.record.last_stack(cycle[0].start, "write", "drive")
+                yield Symptom(KIND, text, request, has_many_places=True)
             return
 
 

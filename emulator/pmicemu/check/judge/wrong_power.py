@@ -83,7 +83,7 @@ def _is_waiting(run: Run) -> bool:
 
 
 def _is_finished(run: Run, update: Update) -> bool:
-    if not run.record.ending.out_of_time or update is not run.updates[-1]:
+    if not run.record.ending.out_of_time or run.reference.stays_on or update is not run.updates[-1]:
         return True
     return update.has_ended and _ends_as_usual(run, update)
 
@@ -93,7 +93,7 @@ def _promised_updates(run: Run, attempts: int) -> int:
         shapes = [output.shape(line.text) for line in run.record.lines]
         closed = min(shapes.count(shape) for shape in run.reference.closing)
         is_cut_short = run.record.ending.out_of_time and run.updates and not run.updates[-1].has_ended
-        return closed - 1 if is_cut_short else closed
+        return closed - 1 if is_cut_short and not run.reference.stays_on else closed
     if run.reference.keeps_working:  # so the limit decides how many there are
         return max(attempts, run.reference.updates - 1, 1)
     return run.reference.updates
@@ -107,6 +107,8 @@ def _ends_as_usual(run: Run, update: Update) -> bool:
 
 def _wrong_power_down(run: Run) -> Iterator[Symptom]:
     for update in run.updates:
+        if any(map(power.has_failed, update.cycles)):
+            continue
         problem = power.power_down_problem(update.cycles[-1], run.right)
         if problem and not run.reported_between(update.start, update.end):
             yield _symptom(run, problem, "" if run.is_reference else run.says_nothing)

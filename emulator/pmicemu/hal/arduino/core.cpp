@@ -6,7 +6,7 @@
 // A loop() that calls nothing cannot tell the time, so it can be run seldom.
 constexpr int64_t LONGEST_EMPTY_LOOP = 1000000;
 
-__attribute__((weak)) void app_main() {
+EMU_REPLACEABLE void app_main() {
     setup();
     for (;;) {
         unsigned long before = emu_calls;
@@ -43,7 +43,7 @@ void pinMode(uint8_t pin, uint8_t mode) {
 void digitalWrite(uint8_t pin, uint8_t level) {
     if (!accepts_pin(pin, OUTPUT_PIN, __func__)) return;
     if (pins_with_mode >> pin & 1) gpio_set_level(gpio_num_t(pin), level);
-    else if (bool(level) != pads[pin].latch) // or the pin gets that level anyway, once it is an output
+    else if (bool(level) != latch_of(pin)) // or the pin gets that level anyway, once it is an output
         emu_finding("write-before-pin-mode", "digitalWrite on pin %d did nothing, because pinMode has not been called.",
                     pin);
 }

@@ -178,7 +178,9 @@ class _Build:
         # Latin-1 gives back every byte as it was, in whatever encoding the sketch was saved.
         text = preprocessed.read_bytes().decode("latin-1")
         preprocessed.write_bytes(add_prototypes(text).encode("latin-1"))
-        self._run("c++", ["-c", preprocessed, "-o", compiled])
+        # zig gives a preprocessed file none of the target's options, so there it passes for a source file.
+        language = ["-x", "c++", "-Wno-gnu-line-marker"] if self._compilers["c++"].is_zig else []
+        self._run("c++", [*language, "-c", preprocessed, "-o", compiled])
         return compiled
 
     def _compile_stand_in(self) -> Path:

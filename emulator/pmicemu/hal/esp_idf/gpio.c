@@ -8,7 +8,7 @@
 
 static struct pad {
     gpio_mode_t mode;
-    bool latch, pull_up, pull_down, frozen;
+    bool pull_up, pull_down, frozen;
     bool on_bus;                   /* an I²C port has it, until its direction is set */
     bool claimed, driving, driven; /* what the line was last told */
     gpio_int_type_t trigger;
@@ -17,6 +17,11 @@ static struct pad {
     void *argument;
 } pads[EMU_LINES];
 static bool isr_service;
+static uint64_t output_latches, output_enables, wired_pins; /* a bit for each pin */
+
+static bool latch_of(int pin) { return output_latches >> pin & 1; }
+
+static void set_bit(uint64_t *bits, int pin, bool value) { *bits = (*bits & ~BIT64(pin)) | (uint64_t)value << pin; }
 
 static bool pad_armed(const struct pad *pad) { return pad->enabled && pad->handler && pad->trigger; }
 
@@ -50,16 +55,18 @@ static void update_line(int pin) {
     struct pad *pad = &pads[pin];
     bool drives = pad->mode & GPIO_MODE_OUTPUT;
     if (drives && pad_armed(pad)) emu_refuse("pin %d is an output, and only an input can interrupt here", pin);
+    set_bit(&output_enables, pin, drives);
     if (pad->frozen || !(pad->mode || pad->claimed)) return;
 
     unsigned flags = drives ? EMU_OUTPUT : EMU_INPUT;
     if (drives && pad->mode & OPEN_DRAIN_MODE) flags |= EMU_OPEN_DRAIN;
     if (pad->pull_up != pad->pull_down) flags |= pad->pull_up ? EMU_PULL_UP : EMU_PULL_DOWN;
-    emu_line_configure(pin, flags, pad->latch);
-    if (drives && pad->driving && pad->driven != pad->latch) emu_line_set(pin, pad->latch);
+    emu_line_configure(pin, flags, latch_of(pin));
+    if (drives && pad->driving && pad->driven != latch_of(pin)) emu_line_set(pin, latch_of(pin));
+    set_bit(&wired_pins, pin, emu_line_is_wired(pin));
     pad->claimed = true;
     pad->driving = drives;
-    pad->driven = pad->latch;
+    pad->driven = latch_of(pin);
 }
 
 static esp_err_t update_pad(int pin) {
@@ -107,12 +114,17 @@ esp_err_t gpio_reset_pin(gpio_num_t pin) {
     pads[pin].field = value;                     \
     return update_pad(pin)
 
-esp_err_t gpio_set_level(gpio_num_t pin, uint32_t level) { SET_PAD(OUTPUT_PIN, latch, level); }
 esp_err_t gpio_pullup_en(gpio_num_t pin) { SET_PAD(OUTPUT_PIN, pull_up, true); }
 esp_err_t gpio_pullup_dis(gpio_num_t pin) { SET_PAD(ANY_PIN, pull_up, false); }
 esp_err_t gpio_pulldown_en(gpio_num_t pin) { SET_PAD(OUTPUT_PIN, pull_down, true); }
 esp_err_t gpio_pulldown_dis(gpio_num_t pin) { SET_PAD(ANY_PIN, pull_down, false); }
 esp_err_t gpio_intr_disable(gpio_num_t pin) { SET_PAD(ANY_PIN, enabled, false); }
+
+esp_err_t gpio_set_level(gpio_num_t pin, uint32_t level) {
+    REQUIRE_PIN(pin, OUTPUT_PIN, ESP_ERR_INVALID_ARG);
+    set_bit(&output_latches, pin, level);
+    return update_pad(pin);
+}
 
 esp_err_t gpio_set_direction(gpio_num_t pin, gpio_mode_t mode) {
     REQUIRE_PIN(pin, mode & GPIO_MODE_OUTPUT, ESP_ERR_INVALID_ARG);
@@ -142,7 +154,11 @@ static esp_err_t freeze_pad(gpio_num_t pin, bool frozen) {
 esp_err_t gpio_hold_en(gpio_num_t pin) { return freeze_pad(pin, true); }
 esp_err_t gpio_hold_dis(gpio_num_t pin) { return freeze_pad(pin, false); }
 
-static bool pad_level(int pin) { return pads[pin].mode & GPIO_MODE_INPUT && pads[pin].claimed && emu_line_get(pin); }
+static bool pad_level(int pin) {
+    if (!(pads[pin].mode & GPIO_MODE_INPUT && pads[pin].claimed)) return false;
+    update_line(pin); /* a store to the registers may have passed it over */
+    return emu_line_get(pin);
+}
 
 /* The level as the input registers show it. */
 static bool peek_pad(int pin) { return pads[pin].mode & GPIO_MODE_INPUT && pads[pin].claimed && emu_line_peek(pin); }

@@ -17,8 +17,13 @@
         }                                                              \
     } while (0)
 
-/* A user's own definition takes the place of one that has this mark. */
+/* A user's own definition takes the place of one that has this mark.
+ * MinGW's weak symbols are not reliable, so there the linker is told to take the first definition, and ours are last. */
+#if defined(_WIN32) && !defined(__clang__)
+#define EMU_REPLACEABLE
+#else
 #define EMU_REPLACEABLE __attribute__((weak))
+#endif
 
 /* boot.c. Only the first call does anything. */
 void emu_start(void);

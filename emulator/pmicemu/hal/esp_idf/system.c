@@ -8,7 +8,7 @@
 EMU_API void app_main(void);
 
 /* The program lasts while a task or a timer is left. */
-__attribute__((weak)) int main(void) {
+EMU_REPLACEABLE int main(void) {
     app_main();
     vTaskDelete(NULL);
     return 0;

@@ -74,6 +74,8 @@ void emu_line_set(int line, bool level);
 bool emu_line_get(int line);
 /* An input's level as of the last emu_lines_wait. The board does not hear of this. */
 bool emu_line_peek(int line);
+/* Whether a line that has been configured leads to a chip. */
+bool emu_line_is_wired(int line);
 /* Waits up to `timeout` for an input to move, and tells the platform of each edge. */
 bool emu_lines_wait(int64_t timeout);
 

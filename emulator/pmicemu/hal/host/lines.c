@@ -58,6 +58,7 @@ void emu_line_set(int line, bool level) {
     else send_level(line);
 }
 
+bool emu_line_is_wired(int line) { return host_line(line)->wired; }
 bool emu_line_peek(int line) { return host_line(line)->level; }
 
 bool emu_line_get(int line) {

@@ -172,10 +172,11 @@ static uint64_t thread_state(const CONTEXT *context) {
 #endif
     sum = spin_digest(sum, &context->CODE_REGISTER, sizeof context->CODE_REGISTER);
     /* Unoptimised code counts in its stack frame. Near the start of a thread, less than the usual size is there. */
-    uint8_t top[SPIN_STACK_BYTES];
-    SIZE_T size = sizeof top;
-    while (size && !ReadProcessMemory(GetCurrentProcess(), (void *)context->STACK_REGISTER, top, size, NULL)) size /= 2;
-    return spin_digest(sum, top, size);
+    const uint8_t *top = (const uint8_t *)context->STACK_REGISTER;
+    MEMORY_BASIC_INFORMATION region;
+    if (!VirtualQuery(top, &region, sizeof region)) return sum;
+    size_t size = region.RegionSize - (size_t)(top - (const uint8_t *)region.BaseAddress);
+    return spin_digest(sum, top, size < SPIN_STACK_BYTES ? size : SPIN_STACK_BYTES);
 }
 
 /* Waits in the place of a task that spins, whose own thread stays suspended meanwhile. */
