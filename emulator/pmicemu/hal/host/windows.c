@@ -89,6 +89,9 @@ static bool is_own_code(uintptr_t address) { return address >= code_start && add
 static void walk_stack(const CONTEXT *start, emu_stack *stack) {
     CONTEXT context = *start;
     stack->depth = 0;
+#ifdef __x86_64__ /* wine's unwinder follows jumps, so it never returns from the jump to itself that `for (;;);` is */
+    if (is_own_code(context.Rip) && !memcmp((const void *)context.Rip, "\xEB\xFE", 2)) context.Rip++;
+#endif
     for (int count = 0; context.CODE_REGISTER && count < 4 * EMU_DEEPEST_STACK; count++) {
         /* Every address but the first is that of the instruction after a call. */
         uintptr_t address = context.CODE_REGISTER - (count > 0);
