@@ -20,7 +20,7 @@ ADDRESSES = {
     "tps651851": 0x68,
     "tps60251": 0x77,
     "tpd12s015a": 0x50,
-    **dict.fromkeys(("pca9555", "pcal6416a", "mcp23017"), 0x20),
+    **dict.fromkeys(("pca9555", "pca9535", "tca9555", "pcal6416a", "mcp23017"), 0x20),
     "memory": 0x51,
 }
 

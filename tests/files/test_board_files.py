@@ -55,7 +55,7 @@ def test_wires_can_be_tables_of_their_own(path):
     text += '[wires.IRQ]\npins = "nINT"\npull = "V3P3"\nline = 2\n'
     assert essence(load(path, text)) == essence(Board.load(STORED))
     with pytest.raises(UsageError, match=f":{text.count(chr(10)) - 1}: unknown pull"):
-        load(path, text.replace("V3P3", "3V3"))
+        load(path, text.replace("V3P3", "VCC3"))
 
 
 def test_an_image_is_found_beside_the_file_and_keeps_what_is_programmed(path):
@@ -101,7 +101,7 @@ def test_an_image_is_found_beside_the_file_and_keeps_what_is_programmed(path):
         ('["nINT"]', '["GPA0"]', "mcp23017:GPA0 is already on the wire WAKEUP"),
         ('["nINT"]', "[]", "a list of pins"),
         ('["nINT"]', "[7]", "a list of pins"),
-        ('"V3P3"', '"3V3"', "choose from up, down, none, VN, "),
+        ('"V3P3"', '"VCC3"', "choose from up, down, none, VN, "),
         ('"V3P3"', "10000", '"up", "down", "none" or an output'),
         ("line = 2", "line = 8", "the host's lines are 0 to 7, not 8"),
         ("VCOM_CTRL = 1", "VCOM_CTRL = 2", "VCOM_CTRL takes 0 or 1"),

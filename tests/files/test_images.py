@@ -127,7 +127,7 @@ def test_a_value_can_be_spelt_in_other_ways(path, spelling):
         ('"50 ms"', "true", "9: vn_tail takes a number in s, not 'True'"),
         ('[options]\nvn_tail = "50 ms"', "options = 1", "8: options must be a table"),
         ('"-2.87 V"', '"2.87 V"', "12: VCOM takes -5.11 V to 0 V"),
-        ('"-2.87 V"', '"-2,87 V"', "12: VCOM takes -5.11 V to 0 V"),
+        ('"-2.87 V"', '"-2 87 V"', "12: VCOM takes -5.11 V to 0 V"),
         ('"-2.87 V"', '"-2.875 V"', "12: '-2.875 V' is between two steps of VCOM"),
         ('"-2.87 V"', "true", "12: VCOM takes"),
         ('"-2.87 V"', '"-2.87 V', "12: not valid TOML"),

@@ -26,7 +26,7 @@ def test_quantities(text, unit, value):
 
 
 @pytest.mark.parametrize(
-    "given", ["", "3V", "nan", "inf", "1,5", "1e999", "9" * 5000, float("nan"), None], ids=range(9)
+    "given", ["", "3V", "nan", "inf", "1,500", "1e999", "9" * 5000, float("nan"), None], ids=range(9)
 )
 def test_what_is_not_a_time(given):
     with pytest.raises(UsageError, match="it takes a number in s"):

@@ -21,9 +21,7 @@ def a_run() -> Row:
     with _built(_EXAMPLE) as program:
         ours, supervised = best_in_turns(3, lambda: _mean_run(program), lambda: _mean_run("true"))
     times = f"{ours * 1e3:.1f} ms", f"{supervised * 1e3:.1f} ms, supervised true"
-    return Row(
-        "A sweep's run of the firmware", *times, f"{ours / supervised:.2f}", "under 1", ours < supervised
-    )
+    return Row("A sweep's run of the firmware", *times, f"{ours / supervised:.2f}", "under 1", ours < supervised)
 
 
 def spinning_delay() -> Row:

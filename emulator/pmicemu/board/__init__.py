@@ -90,6 +90,7 @@ class Board(Selection[Chip]):
             chip.panel_log.restart()
         self._wires.start()
         self._findings.clear()
+        self._wires.report_unlisted_pins()
         self.clock.live = live
 
     @classmethod

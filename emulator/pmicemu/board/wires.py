@@ -5,6 +5,7 @@ from functools import partial
 
 from pmicemu.board.lines import LocalLine
 from pmicemu.core.chip.base import Chip
+from pmicemu.core.chip.circuit import WIRE_WITHOUT_PIN
 from pmicemu.core.chip.model import Wiring
 from pmicemu.core.chip.nets import Net
 from pmicemu.core.chip.pins import PinEnd
@@ -16,6 +17,7 @@ from pmicemu.words.errors import UnknownName, UsageError, quoted
 
 _FEWEST_LINES = 64
 _PULLS = {"up": 1, "down": 0, "none": None}
+_SCHEMATIC_PULLS = {"3V3": "up", "+3V3": "up", "3.3V": "up", "GND": "down"}
 _LOGIC_HIGH = 1.65  # volts: half of a 3.3 V supply
 
 
@@ -57,6 +59,14 @@ class Wires:
         for pin in self._pins:
             pin.net.was_let_go = False
 
+    def report_unlisted_pins(self) -> None:
+        """Warn of each wire that has the name of a pin, where that pin is on no wire."""
+        wires = list({pin.net.name for pin in self._pins} - {""})
+        for chip in self._drawn:
+            for name, pin in chip.pins.ends.items():
+                if not (pin.net.name or chip.pins.is_expander) and (wire := names.find(name, wires)):
+                    pin.net.report(WIRE_WITHOUT_PIN, wire)
+
     def finish(self) -> None:
         """The host has gone: report the inputs that it left floating."""
         for net in dict.fromkeys(pin.net for pin in self._pins):
@@ -86,7 +96,7 @@ class Wires:
 
     def _pull(self, net: Net, entry: Entry) -> None:
         given = entry.take('"up", "down", "none" or an output such as "V3P3"', str).strip()
-        if kind := names.find(given, _PULLS):
+        if kind := names.find(_SCHEMATIC_PULLS.get(given.upper(), given), _PULLS):
             net.pull = _PULLS[kind]
             return
         with entry.blamed():

@@ -24,6 +24,8 @@ _BUILT_IN = {
     "tps60251": "tps60251",
     "tpd12s015a": "tpd12s015a",
     "pca9555": "expanders",
+    "pca9535": "expanders",
+    "tca9555": "expanders",
     "pcal6416a": "expanders",
     "mcp23017": "expanders",
     "memory": "memory",

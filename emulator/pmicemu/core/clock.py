@@ -61,6 +61,12 @@ class Clock:
             if self.due <= time:
                 self.run_overdue()
 
+    def skip_to(self, time: int) -> None:
+        """Move on to `time`, and drop every timer. It is for a board that no longer runs."""
+        self._timers.clear()
+        self.due = NEVER
+        self.now = time
+
     def run_overdue(self) -> None:
         """`now` has moved on: run each timer that it passed, at its own time. Ties run in the order they started."""
         end = self.now

@@ -26,6 +26,8 @@ _DIMENSIONS: tuple[dict[str, float], ...] = (
 )
 _DASHES = str.maketrans(dict.fromkeys("−–\u2010\u2011\u2012\u2014\ufe63\uff0d", "-"))
 _INTEGER = re.compile(r"0x[0-9a-f]{1,16}|0b[01]{1,64}|[0-9]{1,18}", re.IGNORECASE)
+_LETTER_AS_POINT = re.compile(r"([-+]?[0-9]{1,9})([pnuµμmkrv])([0-9]{1,3})\s*([a-zω]*)")
+_DECIMAL_COMMA = re.compile(r"(?<=[0-9]),(?=[0-9]{1,2}(?![0-9]))")  # 4,700 could be thousands
 _QUANTITY = re.compile(r"([-+]?(?:[0-9]{1,18}\.?[0-9]{0,18}|\.[0-9]{1,18})(?:e[-+]?[0-9]{1,2})?)\s*(\S*)")
 
 
@@ -46,6 +48,16 @@ def integer(text: str) -> int | None:
     return int(text) if text.isdigit() else int(text, 0)
 
 
+def _with_a_decimal_point(text: str, unit: str) -> str:
+    """Rewrite a value as a schematic has it: 4k7, 2u2, 3v3, 4r7 or 4,7uf."""
+    if match := _LETTER_AS_POINT.fullmatch(text):
+        whole, letter, fraction, symbol = match.groups()
+        if letter == unit or (letter, unit) == ("r", "ω"):
+            return f"{whole}.{fraction}{symbol}"
+        return f"{whole}.{fraction}{letter}{symbol or unit}"
+    return _DECIMAL_COMMA.sub(".", text)
+
+
 def quantity(given: str | float, unit: str, what: str) -> float:
     """`given` in `unit`, which is also what a bare number is taken to be in."""
     if isinstance(given, int | float) and abs(given) < 1e30:
@@ -53,8 +65,8 @@ def quantity(given: str | float, unit: str, what: str) -> float:
     if isinstance(given, str):
         if (whole := integer(given)) is not None:
             return whole
-        if match := _QUANTITY.fullmatch(plain_dashes(given).strip().lower()):
-            own = unit.lower()
+        own = unit.lower()
+        if match := _QUANTITY.fullmatch(_with_a_decimal_point(plain_dashes(given).strip().lower(), own)):
             scales = next((d for d in _DIMENSIONS if own in d), {own: 1.0})
             if (spelling := match[2] or own) in scales:
                 return float(f"{float(match[1]) * scales[spelling] / scales[own]:.12g}")

@@ -172,6 +172,33 @@ def active_during_prog(bench, trip):
     bench.write(ENABLE, 0x80)
 
 
+@case("prog-cut-short", "warning", TPS65185_FAMILY)
+def sleep_during_prog(bench, trip):
+    bench.write(VCOM1, 0x50, 0x40)
+    bench.wait(2 if trip else 20)
+    bench.pins["WAKEUP"] = 0
+    bench.wait(200)
+
+
+@case("pulse-under-deglitch", "warning", subject="WAKEUP")
+def wake_for_an_instant(bench, trip):
+    bench.chip.params["wakeup_deglitch"] = 100e-6  # the TPS65180 has none unless it is given
+    bench.pins["WAKEUP"] = 0
+    bench.wait(300)
+    bench.pins["WAKEUP"] = 1
+    bench.wait(0.001 if trip else 300)
+    bench.pins["WAKEUP"] = 0
+    bench.wait(300)
+
+
+@case("logic-off-under-live-rails", "warning", subject="V3P3")
+def logic_supply_off_first(bench, trip):
+    bench.power_up()
+    bench.write(ENABLE, 0x1F if trip else 0x3F)
+    bench.wait(1)
+    bench.power_down()
+
+
 @case("vcom-adjust-ignored", "warning", TPS6518X_FAMILY)
 def value_without_the_selection(bench, trip):
     bench.write(VN_ADJUST, 0x23)

@@ -115,7 +115,7 @@ def test_reading_each_register_and_writing_it_back(part, state):
 @pytest.mark.parametrize("part", ONE_OF_EACH)
 def test_turning_things_off_one_bit_at_a_time_with_vneg_first(part):
     bench = Bench(part).power_up()
-    for bit in (0x01, 0x20, 0x02, 0x08, 0x10, 0x04):
+    for bit in (0x01, 0x02, 0x08, 0x10, 0x04, 0x20):
         bench.write(ENABLE, bench.read(ENABLE) & ~bit)
     bench.wait(200)
     assert (bench.live, bench.rules) == (set(), [])

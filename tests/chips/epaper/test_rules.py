@@ -8,7 +8,7 @@ from tests.chips.epaper.rule_cases import CASES
 
 ASSUMED = (
     "rails-left-up access-while-starting setting-lost-in-reset vcom-set-after-live sequence-written-while-running "
-    "power-up-during-prog"
+    "power-up-during-prog prog-cut-short pulse-under-deglitch logic-off-under-live-rails"
 )
 STANDBY_TIME = "; how long STANDBY reads 1 is assumed"
 CYCLES = "Electrical Characteristics, VCOM Driver"

@@ -3,6 +3,7 @@
 from hypothesis import strategies as st
 from hypothesis.stateful import initialize, invariant, rule
 
+from pmicemu import Board
 from tests.chips.tps60251.backlight import ADDRESS, DM5_AUX, DM5_MAIN, ENAUX, ENMAIN, ENSUB1, ENSUB2, MAIN_SINKS, SINKS
 from tests.support.twin_boards import QUICK, TwinBoards
 
@@ -70,3 +71,12 @@ class Tps60251(TwinBoards):
 
 TestAnySequence = Tps60251.TestCase
 TestAnySequence.settings = QUICK
+
+
+def test_vout_follows_a_supply_that_falls_during_the_soft_start():
+    board = Board("tps60251", env={"vin": 6})
+    board.transfer(ADDRESS, b"\x00\x3e")
+    board["tps60251"].env["vin"] = 3.4
+    for _ in range(10):
+        board.sleep(50e-6)
+        assert board["tps60251"].outputs["VOUT"] <= 3.4

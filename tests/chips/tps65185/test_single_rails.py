@@ -37,7 +37,8 @@ def test_vpos_without_vneg_is_dropped():
 def test_a_cleared_bit_stops_its_rail_and_vneg_takes_vpos_with_it(enable, left):
     bench = Bench("tps65185").power_up()
     assert switched(bench, enable) == left
-    assert (bench.pins["PWR_GOOD"], bench.status(), bench.rules) == (0, 0, [])
+    # These values clear V3P3_EN too.
+    assert (bench.pins["PWR_GOOD"], bench.status(), bench.rules) == (0, 0, ["logic-off-under-live-rails"])
     assert switched(bench, 0x0F) == (0x0F, 0xFA)
 
 

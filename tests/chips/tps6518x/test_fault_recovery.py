@@ -89,12 +89,12 @@ def test_a_pin_has_to_be_toggled_after_a_fault(part, unread):
 
 def test_an_enable_bit_cannot_restart_a_rail_while_another_has_a_fault_unread():
     bench = Bench("tps65180").power_up()
-    bench.write(ENABLE, 0x17)
+    bench.write(ENABLE, 0x37)
     bench.inject("VEE_UV", duration=1e-3)
     bench.wait(2)
     bench.write(ENABLE, 0x37)
     assert bench.rules == []
-    bench.write(ENABLE, 0x1F)
+    bench.write(ENABLE, 0x3F)
     bench.wait(10)
     assert (bench.read(PG), bench.rules) == (0xB2, ["restart-with-fault-unread"])
 

@@ -136,13 +136,13 @@ def test_after_standby_high_pins_need_a_new_edge():
     assert not bench.live
 
 
-@pytest.mark.parametrize(("enable", "good"), [(0x17, 0xBA), (0x1B, 0xEA), (0x1D, 0xF2), (0x1E, 0xE8), (0x10, 0xA0)])
+@pytest.mark.parametrize(("enable", "good"), [(0x37, 0xBA), (0x3B, 0xEA), (0x3D, 0xF2), (0x3E, 0xE8), (0x30, 0xA0)])
 def test_an_enable_bit_stops_and_restarts_a_selected_rail(enable, good):
     bench = Bench("tps65180").power_up()
     bench.write(ENABLE, enable)
     bench.wait(20)
     assert (bench.read(ENABLE), bench.read(PG), bench.status()) == (enable, good, 0)
-    bench.write(ENABLE, 0x1F)
+    bench.write(ENABLE, 0x3F)
     bench.wait(20)
     assert (bench.read(PG), bench.rules) == (0xFA, [])
 

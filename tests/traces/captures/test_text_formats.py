@@ -76,7 +76,7 @@ def test_another_bus_can_be_chosen(saved):
 
 def test_a_time_out_is_no_nack(saved):
     capture = opened(saved(KERNEL.replace("ret=-6", "ret=-110")))
-    assert (0x33 in [getattr(step, "address", 0) for step in capture.steps()], capture.broken) == (False, 1)
+    assert (0x33 in [getattr(step, "address", 0) for step in capture.steps()], len(capture.failures)) == (False, 1)
 
 
 @pytest.mark.parametrize(
@@ -85,11 +85,10 @@ def test_a_time_out_is_no_nack(saved):
         ("", "is empty"),
         (DATA_TABLE.replace("stop", "halt"), ":9: a row's type is start, address, data or stop"),
         ("Time [s],SCL\n0,3.3\n", "has no column of 0 and 1"),
-        ("\0\1\2\3" * 9, "is not a sigrok session, a VCD"),
+        ("\0\1\2\3" * 9, "is not a sigrok session"),
         ("# tracer: nop\n", "has no i2c or smbus events"),
         (re.sub(r".*\d: ", "", KERNEL), ":3: this event has no time"),
         (KERNEL.replace("a=033", "a=zz"), ":12: this i2c_write event is damaged"),
-        (re.sub(r".*_result.*", "", KERNEL), "has no whole transfer"),
         (VCD.replace("1us", "1 week"), "is no timescale"),
         (VCD.replace("$enddefinitions", ""), "has no \\$enddefinitions"),
         (VCD + "#5\n", "'#5' is no later time"),

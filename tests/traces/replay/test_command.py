@@ -86,7 +86,11 @@ def test_a_shipped_board_is_told_from_the_bus_alone(replay):
 
 
 def test_an_edid_is_learned(replay):
-    report = replay(session("a.sr", draw("S a0+ 08+ S a1+ 4c+ 2d+ 1b- P " + reads(0x40, 0x10, 0x44))))
+    report = replay(
+        session(
+            "a.sr", draw("S a0+ 00+ S a1+ 00+ ff+ ff+ ff+ ff+ ff+ ff+ 00+ 4c+ 2d+ 1b- P " + reads(0x40, 0x10, 0x44))
+        )
+    )
     assert (report["chips"][0]["part"], report["others"], report["differences"]) == ("tpd12s015a", {"0x40": 1}, [])
 
 
@@ -102,7 +106,7 @@ def test_channels_go_by_name_or_by_option_and_strict_fails_on_a_difference(cli):
 def test_strict_fails_on_an_error_unless_it_is_silenced(cli):
     session("a.sr", draw("S d0+ 01+ 04+ P"))
     options = ("", "--strict", "--strict --silence vpos-before-vneg")
-    assert [cli(f"replay a.sr {option}").returncode for option in options] == [0, 1, 0]
+    assert [cli(f"replay a.sr -d tps65185 {option}").returncode for option in options] == [0, 1, 0]
 
 
 def test_the_trace_has_the_models_rails_and_can_be_drawn_and_replayed(cli, capture, replay, tmp_path):

@@ -261,6 +261,13 @@ class EPaperChip(Chip, ABC):
                 watts += abs(self.nominal(rail.name)) * rail.load.current
         return self._supply.active_current(watts)
 
+    def _check_logic_supply(self) -> None:
+        """Warn when the host switches V3P3 off and leaves the rails running."""
+        is_switched_off = self.outputs["V3P3"] and not self.registers[self.V3P3_ENABLE]
+        rails_stay_on = any(rail.on for rail in self.rails.panel) and not self.powering_down
+        if is_switched_off and rails_stay_on and self.awake:
+            self.report(rules.LOGIC_OFF)
+
     def _publish_status(self) -> None:
         rails, registers = self.rails, self.registers
         self._tripped &= rails.any_on
@@ -271,6 +278,7 @@ class EPaperChip(Chip, ABC):
             all_good &= good
         self.rails_came_up = self.rails_came_up or all_good
         self.publish()
+        self._check_logic_supply()
         self.outputs.set("V3P3", 3.3 if registers[self.V3P3_ENABLE] else 0)
         running = rails["VN"].on
         self.pins.drive("PWR_GOOD", all_good or not (self.awake or running))

@@ -5,6 +5,7 @@ from collections.abc import Sequence, Set
 from pmicemu.chips.epaper import rules
 from pmicemu.chips.epaper.interrupts import Interrupts
 from pmicemu.core.chip.base import Chip
+from pmicemu.core.chip.blocks import Deglitch
 
 _PG = 0x0F
 _LOOKS_ALLOWED = 2  # a host may read PG to log a fault, without waiting for anything
@@ -21,6 +22,8 @@ class Lockout:
         self._locking = faults
         self._pins = pins
         self._needs_read = needs_read
+        self.deglitched: dict[str, Deglitch] = {}
+        """The pins that the logic sees only through a filter."""
         self._running = False
         self._held: list[str] = []
         self._faults: list[str] = []
@@ -55,15 +58,18 @@ class Lockout:
     def update(self, running: bool) -> None:
         """`running` says that the rails are up or on their way up."""
         self._running = running
-        if self._held and not all(self._chip.pins[pin] for pin in self._held):
+        if self._held and not all(self._level(pin) for pin in self._held):
             self.forget()
 
     def finish(self) -> None:
         if self._held and not self._interrupts.lasting(self._faults):
-            self._chip.report(rules.NO_NEW_EDGE, self._held[0])
+            self._chip.report(rules.NO_NEW_EDGE, f"{self._held[0]} has stayed high since {self._faults[0]}")
+
+    def _level(self, pin: str) -> int:
+        return self.deglitched[pin].level if pin in self.deglitched else self._chip.pins[pin]
 
     def _stopped_by(self, faults: Sequence[str]) -> None:
-        self._held = [pin for pin in self._pins if self._chip.pins[pin]]
+        self._held = [pin for pin in self._pins if self._level(pin)]
         self._faults, self._looks = list(faults), 0
 
     @property

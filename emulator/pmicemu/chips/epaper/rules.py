@@ -69,7 +69,17 @@ SEQUENCE_LATE = Rule(
 NO_NEW_EDGE = Rule(
     "power-up-needs-edge",
     "warning",
-    "{subject} has stayed high since a fault stopped the rails; they wait for a new rising edge, or for ACTIVE.",
+    "{subject} stopped the rails; they wait for a new rising edge, or for ACTIVE.",
+)
+SHORT_PULSE = Rule(
+    "pulse-under-deglitch",
+    "warning",
+    "A pulse on {subject} was shorter than its deglitch time, so the chip ignored it.",
+)
+LOGIC_OFF = Rule(
+    "logic-off-under-live-rails",
+    "warning",
+    "V3P3 was switched off while high-voltage rails were on; keep it on until the power-down has ended.",
 )
 INTERRUPT_STORM = Rule(
     "interrupt-storm",
@@ -78,4 +88,6 @@ INTERRUPT_STORM = Rule(
 )
 
 # What is so on every part because we assume it, and not because TI says it.
-ASSUMED = dict.fromkeys((STILL_STARTING, SETTING_RESET, RAILS_LEFT_UP, VCOM_LATE, SEQUENCE_LATE), "assumed")
+ASSUMED = dict.fromkeys(
+    (STILL_STARTING, SETTING_RESET, RAILS_LEFT_UP, VCOM_LATE, SEQUENCE_LATE, SHORT_PULSE, LOGIC_OFF), "assumed"
+)

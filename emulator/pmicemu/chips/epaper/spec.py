@@ -20,6 +20,7 @@ ENV = (
     Setting("temperature", 25, "°C", "At the panel's thermistor."),
     Setting("die_temperature", 25, "°C", "At the chip's junction."),
     Setting("vin", 3.7, "V", "The input supply."),
+    Setting("vin_resistance", 0, "Ω", "In series with the supply, so that VIN sags under load."),
     *(Setting(f"{rail}_load", 0, "A", f"What the panel draws from {rail}.") for rail in LOADED),
     *(Setting(f"{rail}_capacitance", 0, "F", f"On {rail}. With none, the rail is ideal.") for rail in LOADED),
 )

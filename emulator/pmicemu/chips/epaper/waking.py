@@ -1,6 +1,7 @@
 """From WAKEUP rising until the chip is ready, and what a host meets if it does not wait (SLVSAQ8B Figure 24)."""
 
 from collections.abc import Callable
+from functools import partial
 
 from pmicemu.chips.epaper import rules
 from pmicemu.chips.epaper.spec import EARLY_ACCESS, WAKE_TIME
@@ -17,6 +18,7 @@ class Waking:
         self._registers = chip.registers
         self._on_ready = on_ready
         self._pin = Deglitch(chip, "WAKEUP", "wakeup_deglitch", on_edge)
+        self._pin.on_short_pulse = partial(chip.report, rules.SHORT_PULSE, "WAKEUP")
         self._pin.delay = self._deglitch
         self._rated_time = chip.timer(self._stop_watching)
         self._start_up = chip.timer(self._become_ready)

@@ -1,4 +1,4 @@
-"""NXP's PCA9555, and the PCAL6416A, which adds latches, pulls, masks and open-drain outputs to it."""
+"""The PCA9555 and its equivalents, and the PCAL6416A, which adds latches, pulls, masks and open-drain outputs."""
 
 from functools import partial
 
@@ -16,6 +16,7 @@ class PCA9555(Expander):
     REGISTERS = registers.PCA9555
     PORTS = registers.NXP_PORTS
     PINS = (*port_pins(PORTS), _INT)
+    PULLED_UP = 0xFF
 
     def build(self) -> None:
         super().build()
@@ -27,7 +28,7 @@ class PCA9555(Expander):
         return pointer ^ 1 if pointer ^ 1 in self.REGISTERS.by_address else pointer
 
     def drive(self, port: Port) -> None:
-        port.drive(~self.registers[f"CONFIG{port.suffix}"], self.registers[f"OUTPUT{port.suffix}"], pulled=0xFF)
+        port.drive(~self.registers[f"CONFIG{port.suffix}"], self.registers[f"OUTPUT{port.suffix}"], self.PULLED_UP)
 
     def sample(self, port: Port) -> bool:
         self.registers[f"INPUT{port.suffix}"] = port.levels ^ self.registers[f"POLARITY{port.suffix}"]
@@ -41,6 +42,19 @@ class PCA9555(Expander):
         if port.changed() or port.latched:
             port.reference, port.latched = port.levels, 0
             self._changed()
+
+
+class PCA9535(PCA9555):
+    PART = "pca9535"
+    SUMMARY = "The PCA9555 with no pull-ups"
+    DOCUMENT = "NXP PCA9535"
+    PULLED_UP = 0x00
+
+
+class TCA9555(PCA9555):
+    PART = "tca9555"
+    SUMMARY = "TI's equivalent of the PCA9555"
+    DOCUMENT = "SCPS200"
 
 
 class PCAL6416A(PCA9555):

@@ -26,6 +26,7 @@ class TPD12S015A(Chip):
     SUMMARY = "HDMI companion, with a monitor's EDID behind it"
     DOCUMENT = "SLLSE74C"
     ADDRESS = EDID_ADDRESS
+    SIGNATURE = bytes.fromhex("00ffffffffffff00")  # the header of an EDID
     FACTORY_IMAGE = "tpd12s015a"
     MODES = ("POWER_DOWN", "DISABLED", "DCDC_ON", "FULLY_ON")
     PINS = (

@@ -159,6 +159,8 @@ class TPS60251(Chip):
         if not self._pumping and (span := self.delay("soft_start")):
             self._soft_start.start(span)
             self.outputs.ramp("VOUT", vout, span)
+        elif self._soft_start.running and self.outputs.target("VOUT") > unloaded:
+            self.outputs.set("VOUT", min(self.outputs["VOUT"], vout))  # VIN has fallen during the soft start
         self._pumping = True
         self.supply_current = _CURRENT_1X5 if self._boosting else _CURRENT_1X
         if not self._soft_start.running:

@@ -1,12 +1,14 @@
 """The TPS65185, TPS651851 and TPS65186: what connects their pins and registers to their blocks."""
 
 from collections.abc import Sequence, Set
+from functools import partial
 from typing import ClassVar
 
 from pmicemu.chips.epaper import rules as shared_rules
 from pmicemu.chips.epaper import spec as shared
 from pmicemu.chips.epaper.chip import EPaperChip
 from pmicemu.chips.epaper.rails import PANEL_RAILS
+from pmicemu.chips.epaper.rules import SHORT_PULSE
 from pmicemu.chips.tps65185 import registers, rules, spec
 from pmicemu.chips.tps65185.sequencer import Sequencer
 from pmicemu.chips.tps65185.thresholds import Thresholds
@@ -55,6 +57,8 @@ class TPS65185(EPaperChip):
         self._vcom = Vcom(self, self._sequencer)
         self._thresholds = Thresholds(self)
         self._pwrup = Deglitch(self, "PWRUP", "pwrup_deglitch", self._pwrup_edge)
+        self._pwrup.on_short_pulse = partial(self.report, SHORT_PULSE, "PWRUP")
+        self._lockout.deglitched["PWRUP"] = self._pwrup
         for register in ("UPSEQ0", "UPSEQ1", "DWNSEQ0", "DWNSEQ1"):
             self.registers.on_write(register, self._sequence_written)
 
@@ -159,7 +163,7 @@ class TPS651851(TPS65185):
     def current_limit(self, rail: str) -> float:
         """The LDOs' 200 mA needs a VIN of 3.6 V. Below that they are taken to give a TPS65185's rated 120 mA."""
         limit = super().current_limit(rail)
-        return min(limit, 0.120) if rail in ("VPOS", "VNEG") and self.env["vin"] < 3.6 else limit
+        return min(limit, 0.120) if rail in ("VPOS", "VNEG") and self._supply.volts < 3.6 else limit
 
 
 class TPS65186(TPS65185):

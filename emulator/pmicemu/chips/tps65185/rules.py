@@ -14,6 +14,11 @@ PROG_UNCHANGED = Rule(
     "prog-unchanged", "warning", "PROG stored the value that was already there, using up one of 100 cycles."
 )
 PROG_WORN_OUT = Rule("prog-past-limit", "error", "PROG went past the 100 cycles that the memory is rated for.")
+PROG_CUT_SHORT = Rule(
+    "prog-cut-short",
+    "warning",
+    "The chip slept or restarted during PROG, so the new VCOM was not stored; wait for PRGC.",
+)
 LOST_IN_PROG = Rule(
     "power-up-during-prog", "warning", "A power-up was ignored because PROG was still running; wait for PRGC."
 )
@@ -60,5 +65,5 @@ _SECTIONS = {
     PROG_UNCHANGED: _CYCLES,
     PROG_WORN_OUT: _CYCLES,
 }
-_ASSUMED = shared.ASSUMED | dict.fromkeys((shared.STALE_CONV_END, LOST_IN_PROG), "assumed")
+_ASSUMED = shared.ASSUMED | dict.fromkeys((shared.STALE_CONV_END, LOST_IN_PROG, PROG_CUT_SHORT), "assumed")
 SLVSAQ8B, SLVSAQ8G, SLVSB04A = ({rule: places[n] for rule, places in _SECTIONS.items()} | _ASSUMED for n in range(3))

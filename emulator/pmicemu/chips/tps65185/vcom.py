@@ -67,6 +67,8 @@ class Vcom:
         return self._measuring.step() or self.programming.step()
 
     def reset(self) -> None:
+        if self.programming.running:
+            self._chip.report(rules.PROG_CUT_SHORT)
         self._measuring.cancel()
         self.programming.cancel()
 

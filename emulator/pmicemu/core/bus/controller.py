@@ -1,7 +1,8 @@
 """The I²C bus: carries whole transfers to targets, charges their wire time, and reports each one."""
 
 import errno
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from pmicemu.core.bus.messages import MAX_BLOCK, Message, Read, Write
@@ -56,6 +57,15 @@ class Bus:
     def request(self) -> list[Message]:
         """The transfer under way, if there is one."""
         return [Read(*fields) if len(fields) == 3 else Write(*fields) for fields in self.under_way or ()]
+
+    @contextmanager
+    def kept_busy(self) -> Iterator[None]:
+        """Count as busy meanwhile, with no transfer of our own."""
+        self.under_way = ()
+        try:
+            yield
+        finally:
+            self.under_way = None
 
     def carry(self, messages: Sequence[_Fields]) -> list[bytes]:
         """One whole transfer, already checked. Returns the data of each Read.

@@ -53,7 +53,11 @@ class Deglitch:
         self._parameter = parameter
         self.delay: Callable[[int], int] = self._same_for_both_edges
         """Nanoseconds for an edge to this level. A chip replaces it if its two edges differ."""
+        self.on_short_pulse: Callable[[], None] = lambda: None
+        """Called for a pulse that the logic ignores."""
         self._on_edge = on_edge
+        # A host that takes a pin often drives it low for a moment. Only on our boards does it start high.
+        self._is_first_fall = bool(chip.pins[pin])
         self._timer = chip.timer(self._accept)
         self.level = chip.pins[pin]
         chip.pins.on_edge(pin, self._raw_edge)
@@ -63,6 +67,9 @@ class Deglitch:
 
     def _raw_edge(self, level: int) -> None:
         if level == self.level:
+            if self._timer.running and not self._is_first_fall:
+                self.on_short_pulse()
+            self._is_first_fall = False
             self._timer.cancel()
         elif delay := self.delay(level):
             self._timer.start(delay)
@@ -71,6 +78,7 @@ class Deglitch:
 
     def _accept(self) -> None:
         self.level ^= 1
+        self._is_first_fall = False
         if self._on_edge is not None:
             self._on_edge(self.level)
 

@@ -10,7 +10,12 @@ FIGHT = Rule("outputs-fight", "warning", "{subject}; the line is taken as low.")
 FLOATING = Rule("floating-line", "warning", "{subject}, and it has no pull-up or pull-down; it is taken as low.")
 UNPOWERED = Rule("pull-up-unpowered", "warning", "{subject}, so the line is low although no chip pulls it down.")
 OSCILLATION = Rule("wires-oscillate", "warning", "A loop of wires keeps moving {subject}, so it was stopped.")
-WIRE_RULES = (FIGHT, FLOATING, UNPOWERED, OSCILLATION)
+WIRE_WITHOUT_PIN = Rule(
+    "wire-without-its-pin",
+    "warning",
+    "The wire {subject} is named after a pin of this chip, and does not list it, so that pin is on no wire.",
+)
+WIRE_RULES = (FIGHT, FLOATING, UNPOWERED, OSCILLATION, WIRE_WITHOUT_PIN)
 
 _MOST_ROUNDS = 64
 

@@ -43,6 +43,10 @@ class Outputs(Mapping[str, float]):
         """Move towards `target`, in a straight line unless `shape` is given, until the next `set`."""
         self._ramps[name] = (self._clock.now, span, target, shape)
 
+    def target(self, name: str) -> float:
+        """Where the output is heading, or its value if it is at rest."""
+        return self._ramps[name][2] if name in self._ramps else self._values[name]
+
     def set(self, name: str, value: float) -> None:
         if name not in self._ramps and value == self._values[name]:
             return

@@ -44,6 +44,9 @@ class Part:
         """An address that this part can have."""
         return check_address(address)
 
+    SIGNATURE: ClassVar[bytes] = b""
+    """What a read from its start gives, if `replay` can know the part by that."""
+
     @classmethod
     def revision_field(cls) -> Field | None:
         """The register that names the part and its revision, if it has one. Its value comes from the image."""

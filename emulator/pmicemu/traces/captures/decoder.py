@@ -54,6 +54,7 @@ class Decoder:
         held: list[Level] = []  # until the byte under way has its place among them
         bits = -1  # of this byte; -1 outside a transfer
         idle = addressed = reading = False
+        spare_clocks = 1  # before a START or STOP
         shift = count = began = first_clock = last_ack = 0
         for time, levels in changes:
             moved, before = levels ^ before, levels
@@ -87,11 +88,12 @@ class Decoder:
                     else:
                         yield step
                     bits, shift, count, last_ack = 0, 0, count + 1, time
+                    spare_clocks = 1 if acked else 2  # some hosts give one more after a NACK
             elif moved & sda and (levels & scl or (idle and moved & scl)):
                 if bits >= 0:
                     # A START or STOP needs one clock of its own. One that follows a START at once is a bus reset.
-                    self.broken += bits > 1
-                    self.whole += bits <= 1 and count > 0
+                    self.broken += bits > spare_clocks
+                    self.whole += bits <= spare_clocks and count > 0
                 yield from held
                 held.clear()
                 idle = bool(levels & sda)

@@ -7,7 +7,7 @@ from itertools import islice
 
 from pmicemu.files.text import read_lines
 from pmicemu.traces import vcd_reader
-from pmicemu.traces.captures import kernel, saleae, table
+from pmicemu.traces.captures import annotations, esphome, kernel, saleae, table
 from pmicemu.traces.captures.own import OwnTrace
 from pmicemu.traces.captures.sampled import Sampled
 from pmicemu.traces.captures.sigrok import SigrokSession
@@ -16,7 +16,10 @@ from pmicemu.traces.captures.steps import Capture
 from pmicemu.traces.captures.vcd import Vcd
 from pmicemu.words.errors import UsageError
 
-_FORMATS = "a sigrok session, a VCD, a CSV from Saleae Logic, Linux's i2c trace events as text, or a pmicemu trace"
+_FORMATS = (
+    "a sigrok session, CSV or list of annotations, a VCD, a CSV from Saleae Logic, Linux's i2c trace events as text, "
+    "an ESPHome log with I²C transfers, or a pmicemu trace"
+)
 _VCD = re.compile(r"\$(date|version|comment|timescale|scope|var)\b")
 _TITLE_LINES = 200
 _HEAD = 100_000  # lines; a kernel's trace may start with many events of other kinds
@@ -41,6 +44,10 @@ def open_capture(source: Source, bus: Mapping[str, str] = {}, addresses: Collect
     for count, (number, line, _) in enumerate(islice(source.lines(), _HEAD)):
         if kernel.EVENT.search(line):
             return kernel.KernelEvents(source, bus, addresses)
+        if esphome.LINE.search(line[:2000]):
+            return esphome.EspHomeLog(source)
+        if annotations.LINE.match(line.strip()):
+            return annotations.Annotations(source)
         if count >= _TITLE_LINES:
             continue
         if line.startswith("{") and not count:
@@ -62,7 +69,7 @@ def _from_vcd(source: Source, bus: Mapping[str, str]) -> Capture:
 
 
 def _from_table(found: table.Table, bus: Mapping[str, str]) -> Capture:
-    for export in (saleae.DataTable, saleae.ByteList):
+    for export in (saleae.DataTable, saleae.ByteList, saleae.DecodedProtocols):
         if set(export.COLUMNS) <= set(found.keys):
             return export(found)
     if {"starttime", "packetid", "analyzername"} & set(found.keys) or not any(found.keys):

@@ -55,11 +55,27 @@ class Pause(NamedTuple):
     time: int
 
 
+class Gap(NamedTuple):
+    """The capture lacks something here, so what the chips hold is no longer known."""
+
+    time: int
+
+
 class End(NamedTuple):
     time: int
 
 
-Step = Start | Sent | Received | Stop | Level | Pause | End
+Step = Start | Sent | Received | Stop | Level | Pause | Gap | End
+
+MOST_FAILURES = 1000
+
+
+class Failure(NamedTuple):
+    """A transfer that failed in some other way than with a missing ACK."""
+
+    time: int
+    address: int
+    timed_out: bool
 
 
 class Capture(ABC):
@@ -78,6 +94,20 @@ class Capture(ABC):
     assumed: Sequence[str] = ()
     broken = 0
     """How many transfers the last reading found cut short or garbled."""
+    failures: Sequence[Failure] = ()
+    """The first that the last reading found."""
+    missing: Sequence[str] = ()
+    """What the last reading found that the capture lacks, in words."""
+    is_timed = True
+    """False if its times are too rough to judge a chip's timing by."""
+
+    def note_failure(self, failure: Failure) -> None:
+        if len(self.failures) < MOST_FAILURES:
+            self.failures = [*self.failures, failure]
+
+    def note_missing(self, words: str) -> None:
+        if words not in self.missing:
+            self.missing = [*self.missing, words]
 
     @abstractmethod
     def steps(self, channels: Collection[int] = ()) -> Iterator[Step]:

@@ -76,11 +76,13 @@ def time(cell: str) -> int:
 class Clock:
     """Reads the times of a table's rows, which must not go back."""
 
-    def __init__(self) -> None:
+    def __init__(self, unit: float | None = None) -> None:
+        """With a `unit`, in nanoseconds, the times are whole numbers of that."""
         self.now = -MAX_TIME
+        self._unit = unit
 
     def read(self, cell: str) -> int:
-        now = time(cell)
+        now = round(int(cell[:18]) * self._unit) if self._unit and cell.isascii() and cell.isdigit() else time(cell)
         if now < self.now:
             raise ValueError(f"{quoted(cell)} is before the time of the row above; sort the rows by time")
         self.now = now

@@ -1,4 +1,4 @@
-"""A capture's steps as a match needs them."""
+"""A capture's steps as a comparison needs them."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator

@@ -1,4 +1,4 @@
-"""Finding the values of a time parameter under which one corner fits a capture, by halving. Times are in seconds."""
+"""Finds, by bisection, the values of a time parameter under which one corner fits a capture. Times are in seconds."""
 
 from collections.abc import Callable
 from functools import cache
@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from pmicemu.core.clock import NEVER
 from pmicemu.traces.captures.steps import Level, Start
-from pmicemu.traces.replay.story import Change, Mismatch, Signal, Story
-from pmicemu.traces.replay.window import Playing, Window
+from pmicemu.traces.replay.hypothesis import Change, Hypothesis, Mismatch, Signal
+from pmicemu.traces.replay.window import Playback, Window
 
-Time = tuple[str, str]
+Parameter = tuple[str, str]
 """A chip and one of its parameters."""
 
 _SHORTEST, _LONGEST = 1e-6, 1.0
@@ -36,27 +36,27 @@ class Span(NamedTuple):
 
 
 class Fitter:
-    """`leeway` is how far a pin's edge may be from the model's, in periods of SCL."""
+    """`tolerance` is how far a pin's edge may be from the model's, in periods of SCL."""
 
-    def __init__(self, window: Window, story: Story, corner: str, leeway: int) -> None:
+    def __init__(self, window: Window, hypothesis: Hypothesis, corner: str, tolerance: int) -> None:
         loose = any(type(step) is Start and not step.bit_time for step in window.steps)
-        self._window = window.narrowed(corner, (1, -1) if loose else (0,), leeway)._replace(conceded=frozenset())
-        self._story = story
-        playing = Playing(self._window, story).run(beyond=NEVER)
-        self.chips = playing.match.twins[0].chips
-        self.mismatches = playing.open
-        self.fitted: dict[Time, float] = {}
-        self._channels: dict[Signal, int] = {(p.chip, "pin", p.pin): p.channel for p in playing.match.probes}
+        self._window = window.narrowed(corner, (1, -1) if loose else (0,), tolerance)._replace(unexplained=frozenset())
+        self._hypothesis = hypothesis
+        playback = Playback(self._window, hypothesis).run(beyond=NEVER)
+        self.chips = playback.comparison.shadows[0].chips
+        self.mismatches = playback.mismatches
+        self.fitted: dict[Parameter, float] = {}
+        self._channels = {Signal(p.chip, "pin", p.pin): p.channel for p in playback.comparison.probes}
 
-    def value(self, time: Time) -> float:
+    def value(self, time: Parameter) -> float:
         return self.fitted.get(time, self.chips[time[0]].params[time[1]])
 
-    def keep(self, time: Time, value: float) -> None:
+    def keep(self, time: Parameter, value: float) -> None:
         self.fitted[time] = value
         self.mismatches = self._play(time, value, NEVER)
 
-    def cure(self, mismatch: Mismatch, time: Time) -> Span | None:
-        """The values that do away with a mismatch, and with its neighbours of the same kind."""
+    def values_that_remove(self, mismatch: Mismatch, time: Parameter) -> Span | None:
+        """Search for the values that remove a mismatch and its neighbours of the same kind."""
         begin, until = self._episode(mismatch)
         earlier = {(other.step, other.symptom) for other in self.mismatches if other.step < begin}
 
@@ -82,16 +82,16 @@ class Fitter:
                 tried = sqrt(near * far)
         return None
 
-    def is_harmless(self, time: Time, value: float) -> bool:
+    def is_harmless(self, time: Parameter, value: float) -> bool:
         """Whether a value brings no new kind of mismatch."""
         return {m.symptom for m in self._play(time, value, NEVER)} <= {m.symptom for m in self.mismatches}
 
-    def first_sign(self, time: Time) -> Mismatch | None:
-        """Where it would first show if the time had no end."""
+    def first_sign(self, time: Parameter) -> Mismatch | None:
+        """Find the first mismatch that an endless time would cause."""
         return self._first_new(time, self._extremes(time)[1], NEVER)
 
-    def span(self, time: Time, sign: Mismatch) -> Span:
-        """How far the time can be from its value, going by the capture up to `sign`."""
+    def span(self, time: Parameter, sign: Mismatch) -> Span:
+        """Find how far the time can be from its value, going by the capture up to `sign`."""
 
         def holds(value: float) -> bool:
             return self._first_new(time, value, sign.step + _NEARBY) is None
@@ -111,19 +111,19 @@ class Fitter:
         edges = (n for n, later in enumerate(steps[end:], end) if type(later) is Level and later.channel == channel)
         return begin, (end if channel is None else next(edges, len(steps))) + _NEARBY
 
-    def _extremes(self, time: Time) -> tuple[float, float]:
+    def _extremes(self, time: Parameter) -> tuple[float, float]:
         low, high = self.chips[time[0]].params.specs[time[1]].limits or (0, 3600)
         return max(low, _SHORTEST), min(high, max(_LONGEST, 10 * self.value(time)))
 
-    def _first_new(self, time: Time, value: float, until: int) -> Mismatch | None:
+    def _first_new(self, time: Parameter, value: float, until: int) -> Mismatch | None:
         known = {(m.step, m.symptom) for m in self.mismatches}
         found = self._play(time, value, until, NEVER if known else 0)
         return next((m for m in found if (m.step, m.symptom) not in known), None)
 
-    def _play(self, time: Time, value: float, until: int, beyond: int = NEVER) -> list[Mismatch]:
+    def _play(self, time: Parameter, value: float, until: int, beyond: int = NEVER) -> list[Mismatch]:
         values = self.fitted | {time: value}
         changes = [Change(self._window.start, chip, "param", name, given) for (chip, name), given in values.items()]
-        return Playing(self._window, self._story.plus(changes)).run(until, beyond).open
+        return Playback(self._window, self._hypothesis.plus(changes)).run(until, beyond).mismatches
 
 
 def _edge(holds: Callable[[float], bool], inside: float, outside: float) -> float:

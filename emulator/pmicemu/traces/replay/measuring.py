@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from pmicemu.core.chip.settings import CORNERS
-from pmicemu.traces.replay.fitting import Fitter, Span, Time
-from pmicemu.traces.replay.story import Story, Symptom
+from pmicemu.traces.replay.fitting import Fitter, Parameter, Span
+from pmicemu.traces.replay.hypothesis import Hypothesis, Symptom
 from pmicemu.traces.replay.window import Window
 
-_LEEWAY = 2  # periods of SCL
+_TOLERANCE = 2  # periods of SCL
 _MOST_FITTED = 4
 _TELLS_NOTHING = 10  # times the model's value, for a time that is only known to be shorter
 
@@ -27,13 +27,17 @@ class Measurement(NamedTuple):
     """The capture shows only a sum of this time and these, which are taken as they are."""
 
 
-def measure(window: Window, story: Story, corners: Sequence[str], wanted: Sequence[Time]) -> list[Measurement]:
+def measure(
+    window: Window, hypothesis: Hypothesis, corners: Sequence[str], wanted: Sequence[Parameter]
+) -> list[Measurement]:
     """The first instance of each time, in whichever of `corners` fits as it is, or else can be made to fit best."""
     # A time that starts at a guess is no measurement.
-    story = story.only(change for change in story.changes if not (change.guessed and change.kind != "env"))
+    hypothesis = hypothesis.only(
+        change for change in hypothesis.changes if not (change.guessed and change.kind != "env")
+    )
     fitters = {}
     for corner in corners:
-        fitters[corner] = fitter = Fitter(window, story, corner, _LEEWAY)
+        fitters[corner] = fitter = Fitter(window, hypothesis, corner, _TOLERANCE)
         if not fitter.mismatches:
             return list(_spans(fitter, corner, wanted))
     for fitter in fitters.values():
@@ -42,7 +46,7 @@ def measure(window: Window, story: Story, corners: Sequence[str], wanted: Sequen
     return list(_spans(fitters[corner], corner, wanted))
 
 
-def _fit(fitter: Fitter, wanted: Sequence[Time]) -> None:
+def _fit(fitter: Fitter, wanted: Sequence[Parameter]) -> None:
     """Do away with each mismatch in turn, by the first parameter that can."""
     tried: set[Symptom] = set()
     while len(tried) < _MOST_FITTED and (
@@ -50,13 +54,13 @@ def _fit(fitter: Fitter, wanted: Sequence[Time]) -> None:
     ):
         tried.add(mismatch.symptom)
         for time in wanted:
-            span = None if time in fitter.fitted else fitter.cure(mismatch, time)
+            span = None if time in fitter.fitted else fitter.values_that_remove(mismatch, time)
             if span and span.most and fitter.is_harmless(time, span.middle):
                 fitter.keep(time, span.middle)
                 break
 
 
-def _spans(fitter: Fitter, corner: str, wanted: Sequence[Time]) -> Iterator[Measurement]:
+def _spans(fitter: Fitter, corner: str, wanted: Sequence[Parameter]) -> Iterator[Measurement]:
     found: dict[object, Measurement] = {}
     for time in sorted(wanted, key=lambda time: time not in fitter.fitted):
         (chip, name), value = time, fitter.value(time)

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from pmicemu.core.events import Finding
+from pmicemu.traces.replay.hypothesis import Change, Mismatch, Symptom
 from pmicemu.traces.replay.measuring import Measurement
-from pmicemu.traces.replay.story import Change, Mismatch, Symptom
 
 MOST_DIFFERENCES = 50
 
@@ -41,7 +41,7 @@ class Outcome:
     differences: dict[tuple[Symptom, bool], Difference] = field(default_factory=dict)
     unlisted: int = 0
     learned: dict[tuple[object, ...], Learned] = field(default_factory=dict)
-    doubts: dict[tuple[str, str], Sequence[Change]] = field(default_factory=dict)
+    lookalike_faults: dict[tuple[str, str], Sequence[Change]] = field(default_factory=dict)
     """By chip and name: faults that look the same as something learned."""
     measured: dict[tuple[str, str], Measurement] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)

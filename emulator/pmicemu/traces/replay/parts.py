@@ -1,6 +1,6 @@
-"""Telling which parts a capture is of, from their addresses, their REVID and how well each model fits."""
+"""Tells which parts a capture is of, from their addresses, their REVID and how well each model fits."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
@@ -9,18 +9,20 @@ from pmicemu import chips
 from pmicemu.board import DEFAULT_PART, Board, catalogue
 from pmicemu.core.chip.base import Chip
 from pmicemu.core.clock import NEVER
-from pmicemu.core.events import Transfer
+from pmicemu.core.events import ModeChange, Segment, Transfer
+from pmicemu.core.findings import READ_ONLY_WRITE, RESERVED_VALUE
 from pmicemu.traces.captures.steps import Capture, Received, Start, Step, Stop
 from pmicemu.traces.replay import feed, probes
-from pmicemu.traces.replay.lessons import revisions
+from pmicemu.traces.replay.hypothesis import Hypothesis
+from pmicemu.traces.replay.inferences import revisions
 from pmicemu.traces.replay.replayer import first_window
-from pmicemu.traces.replay.story import Story
-from pmicemu.traces.replay.window import Playing
+from pmicemu.traces.replay.window import Playback
 from pmicemu.words.errors import UsageError
 
 _SURVEYED = 8000  # steps, from the first to a known address
 _TRIED = 300  # steps to one address
 _A_SCAN = 8  # addresses with no ACK
+_RULES_OF_ANOTHER_MAP = (READ_ONLY_WRITE.name, RESERVED_VALUE.name)
 _STRAPPED = 8  # addresses that an expander's pins choose from
 
 
@@ -35,19 +37,20 @@ class Guess(NamedTuple):
         return f"{self.part}@{self.address:#04x}"
 
 
-class _Score(NamedTuple):
-    """Less is better."""
+class _Fit(NamedTuple):
+    """How well one part fits the traffic to an address. Less is better, field by field."""
 
     unnamed: bool
+    """The capture does not name it."""
     unknown_revision: bool
-    missing: int
+    missing_registers: int
     mismatches: int
-    fewer_pins: int
-    lessons: int
+    minus_named_pins: int
+    inferences: int
 
 
 def usual_addresses() -> dict[int, list[type[Chip]]]:
-    """A part with no pins only stands in for others."""
+    """Give the parts that may be at each address. A part with no pins only stands in for others, and is left out."""
     usual: dict[int, list[type[Chip]]] = {}
     for model in sorted(map(chips.model, chips.parts()), key=lambda model: model.PART != DEFAULT_PART):
         strapped = _STRAPPED if any(pin.direction == "io" for pin in model.PINS) else 1
@@ -57,11 +60,11 @@ def usual_addresses() -> dict[int, list[type[Chip]]]:
 
 
 def identify(capture: Capture) -> tuple[list[Guess], list[int]]:
-    """With the addresses that were considered."""
+    """Give the parts that the capture shows, and the addresses that were considered."""
     usual = usual_addresses()
     traffic, answered = _survey(capture, usual)
     addresses = sorted(answered if len(traffic.keys() - answered) >= _A_SCAN else traffic)
-    with_revid = [model for models in usual.values() for model in models if "REVID" in model.REGISTERS.by_name]
+    with_revid = [model for models in usual.values() for model in models if model.revision_field()]
     guesses = []
     for address in addresses:
         models = usual.get(address, [])
@@ -90,8 +93,8 @@ def shipped_board(capture: Capture, guesses: Sequence[Guess]) -> str | None:
         probed = probes.place(capture, choices[name], {})
         steps = feed.from_zero(capture.steps([probe.channel for probe in probed]), capture.start)
         window = first_window(choices[name], probed, None, bool(capture.chips))
-        playing = Playing(window._replace(steps=list(islice(steps, 4 * _TRIED))), Story()).run(beyond=NEVER)
-        return len(playing.open), len(playing.lessons) - len(probed), len(choices[name].chips)
+        playback = Playback(window._replace(steps=list(islice(steps, 4 * _TRIED))), Hypothesis()).run(beyond=NEVER)
+        return len(playback.mismatches), len(playback.inferences) - len(probed), len(choices[name].chips)
 
     return min(choices, key=misfit) if len(choices) > 1 else None
 
@@ -123,50 +126,63 @@ def _survey(capture: Capture, usual: dict[int, list[type[Chip]]]) -> tuple[dict[
 def _choose(
     capture: Capture, address: int, steps: list[Step], models: list[type[Chip]], others: list[type[Chip]]
 ) -> Guess | None:
-    """`others` usually have another address, so only their REVID or their name can speak for them."""
-    scores = dict(_scores(capture, address, steps, models))
-    read = {step.byte for step in steps if type(step) is Received}
-    others = [model for model in others if model.PART in capture.parts or read & revisions(model.PART)]
-    scores |= {p: s for p, s in _scores(capture, address, steps, others) if not (s.unnamed and s.unknown_revision)}
-    if not scores:
-        return None
-    part = min(scores, key=scores.__getitem__)
-    score = scores[part]
-    if not score.unnamed:
-        return Guess(part, address, "as the capture names it", True)
-    alike = [other for other in scores if other != part and scores[other] == score]
-    reason = "from its address and traffic" if score.unknown_revision else "from its REVID"
-    return Guess(
-        part, address, reason + (f"; it could be a {' or '.join(alike)}" if alike else ""), not score.unknown_revision
-    )
-
-
-def _scores(
-    capture: Capture, address: int, steps: list[Step], models: list[type[Chip]]
-) -> Iterator[tuple[str, _Score]]:
-    for model in models:
+    """Choose the part at an address. `others` usually have another, so only their REVID or name can speak for them."""
+    bytes_read = {step.byte for step in steps if type(step) is Received}
+    others = [model for model in others if model.PART in capture.parts or bytes_read & revisions(model.PART)]
+    fits = {}
+    for model in [*models, *others]:
         with suppress(UsageError):  # it cannot have that address
-            board = Board(f"{model.PART}@{address:#04x}")
-            window = first_window(board, [], "typical", False)._replace(steps=steps)
-            playing = Playing(window, Story()).run(beyond=NEVER)
-            events = playing.match.twins[0].events
-            segments = [s for event in events if type(event) is Transfer for s in event.segments]
-            used = [
-                (r, byte, s.read)
-                for s in segments
-                for r, byte in zip(s.registers, s.data, strict=True)
-                if r is not None
-            ]
-            by_address, revid = model.REGISTERS.by_address, model.REGISTERS.by_name.get("REVID")
-            read = {byte for r, byte, is_read in used if is_read and revid and r == revid.pieces[0].address}
-            score = _Score(
-                model.PART not in capture.parts,
-                not read & revisions(model.PART),
-                sum(register not in by_address for register, _, _ in used) if by_address else len(playing.open),
-                len({mismatch.symptom for mismatch in playing.open})
-                + sum(f.severity == "error" for f in playing.match.twins[0].board.findings),
-                -len(probes.place(capture, board, {})),
-                len(playing.lessons),
-            )
-            if not (score.unnamed and score.unknown_revision) or score.missing * 3 <= len(used):
-                yield model.PART, score
+            fit, shows_itself = _try_part(capture, model, address, steps)
+            is_identified = not (fit.unnamed and fit.unknown_revision)
+            if is_identified or (shows_itself and model in models):
+                fits[model.PART] = fit
+    if not fits:
+        return None
+    part = min(fits, key=fits.__getitem__)
+    best = fits[part]
+    if not best.unnamed:
+        return Guess(part, address, "as the capture names it", True)
+    reason = "from its address and traffic" if best.unknown_revision else "from its REVID"
+    if alike := [other for other in fits if other != part and fits[other] == best]:
+        reason += f"; it could be a {' or '.join(alike)}"
+    return Guess(part, address, reason, not best.unknown_revision)
+
+
+def _try_part(capture: Capture, model: type[Chip], address: int, steps: list[Step]) -> tuple[_Fit, bool]:
+    """Play the traffic into one part. Returns the fit, and whether the traffic is such as only that kind of part gets.
+
+    Other makers' chips have the same addresses, so it is not enough that nothing speaks against a part.
+    """
+    board = Board(f"{model.PART}@{address:#04x}")
+    window = first_window(board, [], "typical", False)._replace(steps=steps)
+    playback = Playback(window, Hypothesis()).run(beyond=NEVER)
+    shadow = playback.comparison.shadows[0]
+    segments = [segment for event in shadow.events if type(event) is Transfer for segment in event.segments]
+    used = [register for segment in segments for register in segment.registers if register is not None]
+    by_address = model.REGISTERS.by_address
+    findings = shadow.board.findings
+    errors = sum(finding.severity == "error" for finding in findings)
+    fit = _Fit(
+        unnamed=model.PART not in capture.parts,
+        unknown_revision=not _revisions_read(model, segments) & revisions(model.PART),
+        missing_registers=sum(register not in by_address for register in used) if by_address else 0,
+        mismatches=len({mismatch.symptom for mismatch in playback.mismatches}) + errors,
+        minus_named_pins=-len(probes.place(capture, board, {})),
+        inferences=len(playback.inferences),
+    )
+    if model.SIGNATURE:
+        return fit, any(segment.read and segment.data.startswith(model.SIGNATURE) for segment in segments)
+    if fit.minus_named_pins:
+        return fit, fit.missing_registers * 3 <= len(used)
+    if board.chips[0].pins.is_expander:
+        return fit, bool(used) and not (fit.missing_registers or fit.mismatches or findings)
+    changes_mode = any(type(event) is ModeChange for event in shadow.events)
+    gives_reset_values = len(set(used)) > 1 and not (playback.inferences or fit.mismatches or findings)
+    writes_what_it_cannot = any(finding.rule in _RULES_OF_ANOTHER_MAP for finding in findings)
+    return fit, (changes_mode or gives_reset_values) and not (fit.missing_registers or writes_what_it_cannot)
+
+
+def _revisions_read(model: type[Chip], segments: list[Segment]) -> set[int]:
+    field = model.revision_field()
+    reads = (pair for segment in segments if segment.read for pair in zip(segment.registers, segment.data, strict=True))
+    return {byte for register, byte in reads if field and register == field.pieces[0].address}

@@ -1,4 +1,4 @@
-"""Moving a window along a capture: each stretch is played until its story is settled, and then handed over."""
+"""Moves a window along a capture. Each part is played until its hypothesis is settled, and is then committed."""
 
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
@@ -10,17 +10,17 @@ from pmicemu.core.clock import NEVER
 from pmicemu.core.events import Event
 from pmicemu.core.snapshot import Snapshot
 from pmicemu.traces.captures.steps import Capture, End
-from pmicemu.traces.replay import feed, learning, measuring
-from pmicemu.traces.replay.diagnosis import Diagnosis
-from pmicemu.traces.replay.match import Match
-from pmicemu.traces.replay.narrator import Narrator
+from pmicemu.traces.replay import feed, measuring
+from pmicemu.traces.replay.comparison import Comparison
+from pmicemu.traces.replay.diagnosis import Diagnosis, apply_inferences
+from pmicemu.traces.replay.hypothesis import LEAD_IN, Hypothesis, Symptom
 from pmicemu.traces.replay.outcome import Outcome
 from pmicemu.traces.replay.probes import Probe
-from pmicemu.traces.replay.story import LEAD_IN, Story, Symptom
-from pmicemu.traces.replay.twin import Twin
-from pmicemu.traces.replay.window import Effort, Playing, Stretch, Window
+from pmicemu.traces.replay.shadow import ShadowBoard
+from pmicemu.traces.replay.timeline import Timeline
+from pmicemu.traces.replay.window import Effort, Playback, PlayedPart, Window
 
-LEEWAY = 20  # periods of SCL: a chip may act on a byte anywhere in it, or at the STOP
+TOLERANCE = 20  # periods of SCL: a chip may act on a byte anywhere in it, or at the STOP
 
 # In steps:
 _BATCH = 4096
@@ -34,14 +34,14 @@ _FEW = 4  # faults, for them to be worth naming beside a guess
 
 
 def first_window(board: Board, probes: Sequence[Probe], corner: str | None, pointers_known: bool) -> Window:
-    """With no `corner`, there is a twin in each."""
+    """Make the window at a capture's start. With no `corner`, it has a shadow board in each."""
     if not any(spec.unit == "s" for chip in board for spec in chip.PARAMS):
         kinds = [(corner or CORNERS[1], 0)]
     else:
         kinds = [(corner, 1), (corner, -1)] if corner else [(CORNERS[1], 0), (CORNERS[0], 1), (CORNERS[2], -1)]
-    frozen = Snapshot(board)
-    twins = [Twin(frozen.restore(), probes, *kind) for kind in kinds]
-    return Window(Snapshot(Match(twins, probes, LEEWAY, pointers_known)), -LEAD_IN, [], frozenset(), Effort())
+    snapshot = Snapshot(board)
+    shadows = [ShadowBoard(snapshot.restore(), probes, *kind) for kind in kinds]
+    return Window(Snapshot(Comparison(shadows, probes, TOLERANCE, pointers_known)), -LEAD_IN, [], frozenset(), Effort())
 
 
 class Replay:
@@ -53,40 +53,51 @@ class Replay:
         self.on_events: Callable[[list[Event]], None] = lambda events: None
         self._board = board
         self._corner = corner
+        self._is_timed = capture.is_timed
         steps = feed.from_zero(capture.steps([probe.channel for probe in probes]), capture.start)
         self._feed = feed.with_pauses(feed.without_others(steps, set(board.bus.targets), self.outcome.others))
-        self._conceded: set[Symptom] = set()
-        self._window = first_window(board, probes, corner, bool(capture.chips))._replace(conceded=self._conceded)
-        self._story = Story()
+        self._unexplained: set[Symptom] = set()
+        self._window = first_window(board, probes, corner, bool(capture.chips))._replace(unexplained=self._unexplained)
+        self._hypothesis = Hypothesis()
         self._diagnosis = Diagnosis(corner is not None)
         self._measuring = Effort()
         self._done = 0
-        self._narrator = Narrator(board, probes, self.outcome)
+        self._timeline = Timeline(board, probes, self.outcome)
 
     def run(self) -> Outcome:
         size = _BATCH
         while True:
             ended, length = self._fill(size), len(self._window.steps)
-            playing = Playing(self._window, self._story)
-            stretch = None if ended else playing.cut(self._first_cut(size), length - _HISTORY)
-            playing.run(self._index_at(stretch.end + _LONGEST_PAST) + _HISTORY if stretch else NEVER, _LOOKAHEAD)
-            if playing.open:
-                playing.run(beyond=_LOOKAHEAD)
-            if playing.lessons:
-                self._story = learning.absorb(playing, self._diagnosis, self.outcome)
-            elif playing.open:
-                if not self._draw_near(playing):
-                    self._look_into(playing)
-            elif stretch:
-                self._hand_over(stretch)
+            playback = Playback(self._window, self._hypothesis)
+            part = None if ended else playback.cut(self._first_cut(size), length - _HISTORY)
+            playback.run(self._index_at(part.end + _LONGEST_PAST) + _HISTORY if part else NEVER, _LOOKAHEAD)
+            if playback.mismatches:
+                playback.run(beyond=_LOOKAHEAD)
+            if playback.inferences:
+                self._hypothesis = apply_inferences(playback, self.outcome)
+            elif playback.mismatches:
+                if not self._trim_window(playback):
+                    self._diagnose(playback)
+            elif part:
+                self._commit(part)
                 size = _BATCH
             elif not ended and size < _LARGEST_BATCH:
                 size *= 2
-            elif not self._run_on(playing, ended):
+            elif not self._play_on(playback, ended):
+                if not self._is_timed:
+                    self._drop_differences_of_timing()
                 return self.outcome
 
+    def _drop_differences_of_timing(self) -> None:
+        """Keep only the differences in bits that the host writes. A status bit depends on when it is read."""
+        for key, difference in list(self.outcome.differences.items()):
+            signal = difference.first.signal
+            register = self._board[signal.chip].REGISTERS.by_address.get(int(signal.subject))
+            if signal.kind == "read" and register and not difference.first.bits & register.stored:
+                del self.outcome.differences[key]
+
     def _fill(self, size: int) -> bool:
-        """Says whether the capture has ended."""
+        """Read steps until the window has `size` of them. Returns whether the capture has ended."""
         steps = self._window.steps
         steps += islice(self._feed, max(0, size - len(steps)))
         return not steps or type(steps[-1]) is End
@@ -102,82 +113,86 @@ class Replay:
     def _index_at(self, time: int) -> int:
         return bisect_left(self._window.steps, time, key=lambda step: step.time)
 
-    def _draw_near(self, playing: Playing) -> bool:
+    def _trim_window(self, playback: Playback) -> bool:
         """Start the window shortly before the mismatch, since it is about to be played many times."""
-        first = playing.open[0]
+        first = playback.mismatches[0]
         recent = self._index_at(max(min(first.since, first.time - _SHORTEST_PAST), first.time - _LONGEST_PAST))
-        lulls = [index + 1 for index in playing.idle if _HISTORY // 2 <= index < min(first.step - _HISTORY, recent)]
-        stretch = Playing(self._window, self._story).cut(lulls[-1], lulls[-1]) if lulls else None
-        if stretch:
-            self._hand_over(stretch)
-        return stretch is not None
+        idle_steps = [
+            index + 1 for index in playback.idle if _HISTORY // 2 <= index < min(first.step - _HISTORY, recent)
+        ]
+        part = Playback(self._window, self._hypothesis).cut(idle_steps[-1], idle_steps[-1]) if idle_steps else None
+        if part:
+            self._commit(part)
+        return part is not None
 
-    def _look_into(self, playing: Playing) -> None:
+    def _diagnose(self, playback: Playback) -> None:
         allowed = 4_000_000 + 300 * self._done
-        worthwhile = len(self._conceded) < _MOST_UNEXPLAINED and self._window.effort.spent < allowed
-        found = self._diagnosis.explain(playing) if worthwhile else None
+        worthwhile = len(self._unexplained) < _MOST_UNEXPLAINED and self._window.effort.spent < allowed
+        found = self._diagnosis.explain(playback) if worthwhile else None
         if found is None:
             self.outcome.gave_up |= not worthwhile
-            self._conceded.update(
-                m.symptom for m in (playing.open[:1] if worthwhile else playing.run(beyond=NEVER).open)
+            self._unexplained.update(
+                m.symptom for m in (playback.mismatches[:1] if worthwhile else playback.run(beyond=NEVER).mismatches)
             )
             return
-        self._story = found.fit.story
+        self._hypothesis = found.fit.hypothesis
         if found.fit.cause.blamed:
-            gone = [mismatch for mismatch in playing.open if mismatch.step < found.fit.reach[0]]
-            self.outcome.differ(gone or playing.open[:1], found.alike)
+            gone = [mismatch for mismatch in playback.mismatches if mismatch.step < found.fit.score.first_bad_step]
+            self.outcome.differ(gone or playback.mismatches[:1], found.alike)
         elif 0 < len(found.alike) <= _FEW:
-            self.outcome.doubts.setdefault((found.fit.cause.main.chip, found.fit.cause.main.name), found.alike)
+            self.outcome.lookalike_faults.setdefault(
+                (found.fit.cause.main.chip, found.fit.cause.main.name), found.alike
+            )
 
-    def _run_on(self, playing: Playing, ended: bool) -> bool:
-        """Play to the end, or to where the match can be frozen again. With no way back, nothing is explained."""
-        self._hand_over(playing.take())
+    def _play_on(self, playback: Playback, ended: bool) -> bool:
+        """Play to the end, or to where a snapshot can be taken again. With no way back, nothing is explained."""
+        self._commit(playback.take())
         while not ended:
-            ended, playing.index = self._fill(_BATCH), 0
-            stretch = playing.cut(1, len(self._window.steps) - _HISTORY, NEVER) or playing.run(beyond=NEVER).take()
-            self.outcome.differ(playing.open)
-            self.outcome.gave_up |= bool(playing.open)
-            self.outcome.learn(lesson.change for lesson in playing.lessons)
-            for record in (playing.open, playing.lessons, playing.idle):
+            ended, playback.index = self._fill(_BATCH), 0
+            part = playback.cut(1, len(self._window.steps) - _HISTORY, NEVER) or playback.run(beyond=NEVER).take()
+            self.outcome.differ(playback.mismatches)
+            self.outcome.gave_up |= bool(playback.mismatches)
+            self.outcome.learn(inference.change for inference in playback.inferences)
+            for record in (playback.mismatches, playback.inferences, playback.idle):
                 record.clear()
-            self._hand_over(stretch, repeatable=False)
-            if stretch.frozen:
+            self._commit(part, repeatable=False)
+            if part.snapshot:
                 return True
-        self._narrator.conclude(playing.match.best.board.findings)
+        self._timeline.conclude(playback.comparison.best.board.findings)
         return False
 
-    def _hand_over(self, stretch: Stretch, repeatable: bool = True) -> None:
+    def _commit(self, part: PlayedPart, repeatable: bool = True) -> None:
         window, outcome = self._window, self.outcome
         if not self._done:
-            self.on_start(self._board_at_start(stretch.corner))
-        if repeatable:
-            self._measure(stretch)
-        outcome.end, outcome.corner = stretch.end, stretch.corner
-        outcome.differ(stretch.conceded)
-        outcome.learn(change for change in self._story.changes if change.time <= stretch.end)
-        self.on_events(self._narrator.events(stretch, window.steps, self._story))
-        del window.steps[: stretch.length]
-        self._done += stretch.length
-        self._story = self._story.after(stretch.end)
-        self._window = window._replace(frozen=stretch.frozen or window.frozen, start=stretch.end + 1)
+            self.on_start(self._board_at_start(part.corner))
+        if repeatable and self._is_timed:
+            self._measure(part)
+        outcome.end, outcome.corner = part.end, part.corner
+        outcome.differ(part.unexplained)
+        outcome.learn(change for change in self._hypothesis.changes if change.time <= part.end)
+        self.on_events(self._timeline.events(part, window.steps, self._hypothesis))
+        del window.steps[: part.length]
+        self._done += part.length
+        self._hypothesis = self._hypothesis.after(part.end)
+        self._window = window._replace(snapshot=part.snapshot or window.snapshot, start=part.end + 1)
 
     def _board_at_start(self, corner: str) -> Board:
-        playing = Playing(self._window, self._story)
-        playing.apply_changes(-1)
-        twin = next(twin for twin in playing.match.twins if twin.corner == corner)
-        twin.advance(0)
-        return twin.board
+        playback = Playback(self._window, self._hypothesis)
+        playback.apply_changes(-1)
+        shadow = next(shadow for shadow in playback.comparison.shadows if shadow.corner == corner)
+        shadow.advance(0)
+        return shadow.board
 
-    def _measure(self, stretch: Stretch) -> None:
+    def _measure(self, part: PlayedPart) -> None:
         measured = self.outcome.measured
         done = {(m.chip, name) for m in measured.values() if m.span.least for name in (m.name, *m.shared_with)}
         sound = [chip for chip in self._board if not chip.faults and chip.name not in self._diagnosis.faulty]
         wanted = [(chip.name, name) for chip in sound for name in chip.MEASURABLE if (chip.name, name) not in done]
         if wanted and self._measuring.spent < 10_000 + self._done // 8:
-            steps = self._window.steps[: stretch.length]
+            steps = self._window.steps[: part.length]
             settled = [m.corner for m in measured.values()][:1]
-            corners = settled or list(dict.fromkeys([self._corner or CORNERS[1], stretch.corner]))
+            corners = settled or list(dict.fromkeys([self._corner or CORNERS[1], part.corner]))
             window = self._window._replace(steps=steps, effort=self._measuring)
-            for found in measuring.measure(window, self._story, corners, wanted):
+            for found in measuring.measure(window, self._hypothesis, corners, wanted):
                 if found.span.least or (found.chip, found.name) not in measured:
                     measured[found.chip, found.name] = found

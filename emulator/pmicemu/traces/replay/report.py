@@ -8,9 +8,9 @@ from pmicemu.core import describe
 from pmicemu.core.chip.base import Chip
 from pmicemu.traces.records import Record
 from pmicemu.traces.replay.causes import differing_fields
+from pmicemu.traces.replay.hypothesis import Change, holding
 from pmicemu.traces.replay.measuring import Measurement
 from pmicemu.traces.replay.outcome import Difference, Learned, Outcome
-from pmicemu.traces.replay.story import Change, holding
 from pmicemu.words import units
 
 
@@ -28,7 +28,7 @@ class Report:
         for chip in self._board:
             known = [learned for learned in self._outcome.learned.values() if learned.first.chip == chip.name]
             for name, value, words in (*_held(chip, known), *self._moved(chip, known)):
-                alike = [self._option(change) for change in self._outcome.doubts.get((chip.name, name), ())]
+                alike = [self._option(change) for change in self._outcome.lookalike_faults.get((chip.name, name), ())]
                 words += f"; or as with {either(alike)}" if alike else ""
                 records.append({"chip": chip.name, "name": name, "value": value, "or": alike, "text": words})
         return records
@@ -46,7 +46,7 @@ class Report:
             register = chip.REGISTERS.by_address.get(int(subject))
             subject = register.name if register else f"0x{subject:02x}"
             ours = bytearray(mismatch.registers)
-            ours[int(mismatch.signal[2])] = model
+            ours[int(mismatch.signal.subject)] = model
             for field in differing_fields(chip, mismatch):
                 if len(field.pieces) == 1:
                     label = chip.pins.wires.get(field.name) or field.name
@@ -101,9 +101,12 @@ class Report:
         return record | {"shared_with": list(found.shared_with), "option": option, "text": words}
 
     def _option(self, change: Change) -> str:
-        """As it is typed."""
+        """Give the change as it is typed on a command line."""
         if change.kind == "corner":
             return f"--corner {change.name}"
+        if change.kind == "load":
+            amperes = units.show(change.value or 0, "A").replace(" ", "")
+            return " ".join(f"--env {name}={amperes}" for name in change.name.split())
         owners = [c for c in self._board if change.name in (*c.params, *(fault.name for fault in c.all_faults()))]
         name = f"{change.chip}:{change.name}" if len(owners) > 1 else change.name
         if change.kind == "fault":
@@ -124,7 +127,7 @@ def _held(chip: Chip, known: list[Learned]) -> Iterator[tuple[str, Any, str]]:
     kept = {piece.address for field in registers.non_volatile for piece in field.pieces}
     for learned in (learned for learned in known if learned.last.kind == "held"):
         change = learned.last
-        before, image = image, holding(image, registers, change)
+        before, image = image, holding(image, chip, change)
         if not registers.registers:
             yield change.name, None, f"{learned.count} bytes of its contents were not the model's"
         elif change.register not in kept or before == image:

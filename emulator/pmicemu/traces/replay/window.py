@@ -1,4 +1,4 @@
-"""A stretch of a capture that can be played again and again, from a frozen match."""
+"""A window: the next steps of a capture, which can be played again and again from a snapshot."""
 
 from collections.abc import Set
 from contextlib import suppress
@@ -8,120 +8,130 @@ from pmicemu.core.clock import NEVER, QUIET
 from pmicemu.core.events import Event
 from pmicemu.core.snapshot import SequenceRunning, Snapshot
 from pmicemu.traces.captures.steps import Step
-from pmicemu.traces.replay.lessons import Lesson
-from pmicemu.traces.replay.match import Match
-from pmicemu.traces.replay.story import Mismatch, Story, Symptom
+from pmicemu.traces.replay.comparison import Comparison
+from pmicemu.traces.replay.hypothesis import Hypothesis, Mismatch, Symptom
+from pmicemu.traces.replay.inferences import Inference
 
-Reach = tuple[int, int]
-"""How far a story holds: the step at which it fails, and minus the number of bits that are wrong there."""
-THE_END: Reach = (NEVER, 0)
 
-_THAWING = 100  # the effort of thawing a twin, in steps
+class Score(NamedTuple):
+    """How well a hypothesis fits. A greater score is better."""
+
+    first_bad_step: int
+    minus_wrong_bits: int
+    """Minus the number of bits that are wrong at that step."""
+
+
+PERFECT = Score(NEVER, 0)
+
+_RESTORING = 100  # the effort of restoring a shadow board, in steps
 _BETWEEN_TRIES, _A_TRANSFER = 64, 16  # steps
 
 
 class Effort:
-    """Steps played into a twin. Limits are set in these, so that a verdict does not depend on the machine."""
+    """Steps played into a shadow. Limits are set in these, so that a verdict does not depend on the machine."""
 
     def __init__(self) -> None:
         self.spent = 0
 
 
 class Window(NamedTuple):
-    frozen: Snapshot[Match]
+    snapshot: Snapshot[Comparison]
     start: int
     steps: list[Step]
-    conceded: Set[Symptom]
-    """What has been given up on, and is only counted."""
+    unexplained: Set[Symptom]
+    """The symptoms for which no cause was found. They are only counted."""
     effort: Effort
 
-    def play(self, story: Story) -> "Playing":
-        """Up to the first mismatch."""
-        return Playing(self, story).run()
+    def play(self, hypothesis: Hypothesis) -> "Playback":
+        """Play up to the first mismatch."""
+        return Playback(self, hypothesis).run()
 
-    def narrowed(self, corner: str, leans: tuple[int, ...], leeway: int) -> "Window":
-        """With twins in one corner alone, which nothing puts right."""
-        matches = [self.frozen.restore() for _ in leans]
-        twins = [next(twin for twin in match.twins if twin.corner == corner) for match in matches]
-        for twin, lean in zip(twins, leans, strict=True):
-            twin.lean = lean
-        matches[0].watch(twins, leeway)
-        matches[0].follows = False
-        return self._replace(frozen=Snapshot(matches[0]))
+    def narrowed(self, corner: str, biases: tuple[int, ...], tolerance: int) -> "Window":
+        """Give the window with shadow boards in one corner only. They are not corrected after a mismatch."""
+        comparisons = [self.snapshot.restore() for _ in biases]
+        shadows = [
+            next(shadow for shadow in comparison.shadows if shadow.corner == corner) for comparison in comparisons
+        ]
+        for shadow, bias in zip(shadows, biases, strict=True):
+            shadow.bias = bias
+        comparisons[0].watch(shadows, tolerance)
+        comparisons[0].follows = False
+        return self._replace(snapshot=Snapshot(comparisons[0]))
 
 
-class Stretch(NamedTuple):
+class PlayedPart(NamedTuple):
     """The first `length` steps of a window, played."""
 
     length: int
     end: int
     events: list[Event]
-    conceded: list[Mismatch]
+    unexplained: list[Mismatch]
     corner: str
-    frozen: Snapshot[Match] | None
+    snapshot: Snapshot[Comparison] | None
 
 
-class Playing:
-    def __init__(self, window: Window, story: Story) -> None:
+class Playback:
+    """One playing of a window under one hypothesis."""
+
+    def __init__(self, window: Window, hypothesis: Hypothesis) -> None:
         self.window = window
-        self.story = story
-        self.match = window.frozen.restore()
-        self.match.explained = story.explained
+        self.hypothesis = hypothesis
+        self.comparison = window.snapshot.restore()
+        self.comparison.explained = hypothesis.explained
         self.index = 0
-        self.open: list[Mismatch] = []
-        self.lessons: list[Lesson] = []
+        self.mismatches: list[Mismatch] = []
+        self.inferences: list[Inference] = []
         self.idle: list[int] = []
         """The steps after which no transfer was under way, and nothing was about to happen."""
-        self._conceded: list[Mismatch] = []
-        self._changes = list(reversed(story.changes))
-        window.effort.spent += _THAWING * len(self.match.twins)
+        self._unexplained: list[Mismatch] = []
+        self._changes = list(reversed(hypothesis.changes))
+        window.effort.spent += _RESTORING * len(self.comparison.shadows)
 
     @property
-    def first(self) -> Mismatch | None:
-        return self.open[0] if self.open else None
+    def score(self) -> Score:
+        if not self.mismatches:
+            return PERFECT
+        step = self.mismatches[0].step
+        wrong_bits = sum(mismatch.bits.bit_count() for mismatch in self.mismatches if mismatch.step == step)
+        return Score(step, -wrong_bits)
 
-    @property
-    def reach(self) -> Reach:
-        if not self.open:
-            return THE_END
-        step = self.open[0].step
-        return step, -sum(mismatch.bits.bit_count() for mismatch in self.open if mismatch.step == step)
-
-    def run(self, until: int = NEVER, beyond: int = 0) -> "Playing":
+    def run(self, until: int = NEVER, beyond: int = 0) -> "Playback":
         """Play the steps before `until`, but only `beyond` more after the first mismatch."""
-        steps, match, changes, began = self.window.steps, self.match, self._changes, self.index
-        clocks = [twin.board.clock for twin in match.twins]
-        until = min(until, len(steps), self.open[0].step + 1 + beyond if self.open else NEVER)
+        steps, comparison, changes, began = self.window.steps, self.comparison, self._changes, self.index
+        clocks = [shadow.board.clock for shadow in comparison.shadows]
+        until = min(until, len(steps), self.mismatches[0].step + 1 + beyond if self.mismatches else NEVER)
         while (index := self.index) < until:
             if changes:
                 self.apply_changes(steps[index].time)
-            match.take(steps, index)
+            comparison.take(steps, index)
             self.index += 1
-            if match.mismatches:
-                for mismatch in sorted(match.mismatches):
-                    (self._conceded if mismatch.symptom in self.window.conceded else self.open).append(mismatch)
-                match.mismatches.clear()
-                until = min(until, self.open[0].step + 1 + beyond) if self.open else until
-            if not match.in_transfer and all(clock.due > match.now + QUIET for clock in clocks):
+            if comparison.mismatches:
+                for mismatch in sorted(comparison.mismatches):
+                    (self._unexplained if mismatch.symptom in self.window.unexplained else self.mismatches).append(
+                        mismatch
+                    )
+                comparison.mismatches.clear()
+                until = min(until, self.mismatches[0].step + 1 + beyond) if self.mismatches else until
+            if not comparison.in_transfer and all(clock.due > comparison.now + QUIET for clock in clocks):
                 self.idle.append(index)
-        self.lessons += match.lessons
-        match.lessons.clear()
+        self.inferences += comparison.inferences
+        comparison.inferences.clear()
         self.window.effort.spent += (self.index - began) * len(clocks)
         return self
 
     def apply_changes(self, time: int) -> None:
         while self._changes and self._changes[-1].time <= time:
-            self.match.apply(self._changes.pop())
+            self.comparison.apply(self._changes.pop())
 
-    def cut(self, earliest: int, latest: int, beyond: int = 0) -> Stretch | None:
-        """Play on to the first step in this range at which the match can be frozen."""
+    def cut(self, earliest: int, latest: int, beyond: int = 0) -> PlayedPart | None:
+        """Play on to the first step in this range at which a snapshot can be taken."""
         next_try = 0
         for target in range(max(1, earliest), latest + 1):
             if self.run(target, beyond).index != target:
                 break
-            if not self.match.in_transfer and (target >= next_try or self._has_come_to_rest):
+            if not self.comparison.in_transfer and (target >= next_try or self._has_come_to_rest):
                 with suppress(SequenceRunning):
-                    return self.take(freeze=True)
+                    return self.take(with_snapshot=True)
                 next_try = target + _BETWEEN_TRIES
         return None
 
@@ -129,17 +139,19 @@ class Playing:
     def _has_come_to_rest(self) -> bool:
         return self.idle[-1:] == [self.index - 1] and (not self.idle[1:] or self.idle[-2] < self.index - _A_TRANSFER)
 
-    def take(self, freeze: bool = False) -> Stretch:
-        """Hand over what has happened so far."""
-        match = self.match
-        best, records = match.best, [twin.events for twin in match.twins]
-        for twin in match.twins:
-            twin.events = []
+    def take(self, with_snapshot: bool = False) -> PlayedPart:
+        """Give what has been played so far, and start a new record."""
+        comparison = self.comparison
+        best, records = comparison.best, [shadow.events for shadow in comparison.shadows]
+        for shadow in comparison.shadows:
+            shadow.events = []
         try:
-            frozen = Snapshot(match) if freeze else None
+            snapshot = Snapshot(comparison) if with_snapshot else None
         except SequenceRunning:
-            for twin, events in zip(match.twins, records, strict=True):
-                twin.events = events
+            for shadow, events in zip(comparison.shadows, records, strict=True):
+                shadow.events = events
             raise
-        conceded, self._conceded = self._conceded, []
-        return Stretch(self.index, match.now, records[match.twins.index(best)], conceded, best.corner, frozen)
+        unexplained, self._unexplained = self._unexplained, []
+        return PlayedPart(
+            self.index, comparison.now, records[comparison.shadows.index(best)], unexplained, best.corner, snapshot
+        )

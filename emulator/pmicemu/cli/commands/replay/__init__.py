@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 @click.option(
     "--channel", "channels", multiple=True, metavar="NAME=CHANNEL", help="Where SCL, SDA or a pin is, such as nINT=D3."
 )
-@click.option("--strict", is_flag=True, help="Fail on a difference, or if the findings include an error.")
+@click.option("--strict", is_flag=True, help="Fail on a difference, a failed transfer or an error finding.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead.")
 @silence_option
 @trace_option
@@ -40,14 +40,19 @@ def replay(
 ) -> int:
     """Replay a capture of a real bus against the model.
 
-    It shows what the host did wrong, where the chips answered otherwise than the model, and why. CAPTURE is a sigrok
-    session, a VCD, a CSV from Saleae Logic, Linux's i2c trace events, or a trace. With no -d or --board, the parts are
-    told from the traffic.
+    It shows what the host did wrong, where the real chips answered otherwise than the model, and why. CAPTURE is from
+    sigrok, PulseView or Saleae Logic; or it is a VCD, Linux's i2c trace events, an ESPHome log or a pmicemu trace. With
+    no -d or --board, the parts are recognised from the traffic.
+
+    \b
+    Example:
+      pmicemu replay capture.sr --board epdiy-v7
     """
     from pmicemu.cli.commands.replay.printing import JsonPrinter, Progress, TextPrinter
     from pmicemu.traces.captures.formats import open_capture
     from pmicemu.traces.captures.source import Source
     from pmicemu.traces.replay import parts, probes
+    from pmicemu.traces.replay.recorder import Recorder
     from pmicemu.traces.replay.replayer import Replay
 
     chosen = dict(notation.assignment(text, "SCL=D0") for text in channels)
@@ -63,7 +68,7 @@ def replay(
         _take_settings(made, capture)
         placed = probes.place(capture, made, chosen)
         printer = (JsonPrinter if as_json else TextPrinter)(capture, made, placed, [*capture.assumed, *assumed])
-        recorder = _Recorder(stack, traces)
+        recorder = Recorder(stack, traces)
 
         def show(events: "list[Event]") -> None:
             recorder.write(events)
@@ -76,7 +81,8 @@ def replay(
         recorder.end(outcome.end)
         progress.wipe()
         printer.conclude(outcome)
-    return int(strict and (bool(outcome.differences) or any(f.severity == "error" for f in outcome.findings)))
+    has_errors = any(finding.severity == "error" for finding in outcome.findings)
+    return int(strict and bool(outcome.differences or has_errors or capture.failures))
 
 
 _DEFAULTS = {"--device": "told from the traffic", "--corner": "any"}
@@ -119,28 +125,3 @@ def _take_settings(board: "Board", capture: "Capture") -> None:
                     if recorded[name] != settings[name] == settings.specs[name].default:
                         with suppress(UsageError):
                             settings[name] = recorded[name]
-
-
-class _Recorder:
-    """Writes the replay's events as if they were those of one board."""
-
-    def __init__(self, stack: ExitStack, paths: Sequence[str]) -> None:
-        self._stack = stack
-        self._paths = paths
-
-    def start(self, board: "Board") -> None:
-        from pmicemu.cli.shared.reporting import record_traces
-
-        self._board = board
-        for listeners in board.events.listeners.values():
-            listeners.clear()
-        record_traces(self._stack, board, self._paths)
-
-    def write(self, events: "list[Event]") -> None:
-        for count, event in enumerate(events if self._paths else (), 1):
-            # A VCD holds changes back while the bus is busy, since a transfer comes after the edges during it.
-            self._board.bus.under_way = () if count < len(events) else None
-            self._board.events.emit(event)
-
-    def end(self, time: int) -> None:
-        self._board.clock.now = time

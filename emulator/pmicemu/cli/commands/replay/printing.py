@@ -9,6 +9,7 @@ from typing import Self
 
 from pmicemu.board import Board
 from pmicemu.core import describe
+from pmicemu.core.chip.faults import BUS_STUCK
 from pmicemu.core.events import Event, Finding, Transfer
 from pmicemu.traces.captures.steps import Capture
 from pmicemu.traces.records import Record, to_record
@@ -21,6 +22,7 @@ from pmicemu.words.terminal import bold, by_severity, say
 
 FORMAT = 1
 
+_MOST_FAILURES = 50
 _PATIENCE = 1  # seconds
 
 
@@ -68,6 +70,14 @@ class _Printer:
                 words = describe.transfer(event, self._board.chips if named else ())
                 yield event._replace(time=event.time + origin, start=event.start + origin), words
 
+    def _failures(self) -> list[Record]:
+        records: list[Record] = []
+        for failure in self._capture.failures:
+            how = f"timed out, as with {BUS_STUCK.name}" if failure.timed_out else "failed, and not for want of an ACK"
+            text = f"a transfer to {failure.address:#04x} {how}"
+            records.append({"time": failure.time / 1e9, "address": failure.address, "text": text})
+        return records
+
     def _findings(self, outcome: Outcome) -> list[Finding]:
         return [finding._replace(time=finding.time + self._capture.start) for finding in outcome.findings]
 
@@ -98,6 +108,9 @@ class TextPrinter(_Printer):
         lines += [f"and {outcome.unlisted} more"] if outcome.unlisted else []
         lines += ["There were too many to look into them all."] if outcome.gave_up else []
         _section("Differences", lines)
+        failures = self._failures()
+        _section("Failed transfers", [f"{record['time']:.6f} {record['text']}" for record in failures[:_MOST_FAILURES]])
+        _section("Not in the capture", list(self._capture.missing))
         others = ", ".join(f"{count} to {address:#04x}" for address, count in sorted(outcome.others.items())[:8])
         more = ", ..." if len(outcome.others) > 8 else ""
         aside = [f"{others}{more} passed over"] if others else []
@@ -105,6 +118,8 @@ class TextPrinter(_Printer):
         span = units.show(float(f"{outcome.end / 1e9:.3g}"), "s")
         transfers = f"{_count(outcome.transfers, 'transfer')} in {span}{''.join(f', and {words}' for words in aside)}"
         verdict = f"{_count(len(outcome.findings), 'finding')}, {_count(len(differences), 'difference')}"
+        if failures:
+            verdict += f", {_count(len(failures), 'failed transfer')}"
         say(f"\n{transfers}: {bold(verdict)}")
 
     def _introduce(self) -> None:
@@ -145,6 +160,8 @@ class JsonPrinter(_Printer):
         rest = {
             "others": {f"{address:#04x}": count for address, count in sorted(outcome.others.items())},
             "broken": self._capture.broken,
+            "failed": self._failures(),
+            "missing": list(self._capture.missing),
             "corner": outcome.corner,
             "learned": report.learned(),
             "measured": report.measured(),

@@ -1,20 +1,20 @@
-"""The events of a replay as one account: the model's, with the probed pins as they really were."""
+"""Merges a replay's events into one timeline: the model's, with the probed pins as they really were."""
 
 from collections.abc import Sequence
 
 from pmicemu.board import Board
 from pmicemu.core.events import Event, Finding, PinEdge, Transfer
 from pmicemu.traces.captures.steps import Level, Step
+from pmicemu.traces.replay.hypothesis import Hypothesis
 from pmicemu.traces.replay.outcome import Outcome
 from pmicemu.traces.replay.probes import Probe
-from pmicemu.traces.replay.story import Story
-from pmicemu.traces.replay.window import Stretch
+from pmicemu.traces.replay.window import PlayedPart
 
 _AT_ONCE = 1_000_000  # ns: longer than any pin's deglitch time
 _A_GUESS = "That is a guess, since not every input was probed."
 
 
-class Narrator:
+class Timeline:
     def __init__(self, board: Board, probes: Sequence[Probe], outcome: Outcome) -> None:
         self._addresses = set(board.bus.targets)
         self._outcome = outcome
@@ -24,30 +24,30 @@ class Narrator:
         self._guessed: set[str] = set()
         """The chips that have had a pin guessed."""
         self._doubtful: set[tuple[str, ...]] = set()
-        self._our_doing: set[tuple[str, ...]] = set()
+        self._caused_by_a_guess: set[tuple[str, ...]] = set()
         """Findings about the very move that was guessed."""
 
-    def events(self, stretch: Stretch, steps: Sequence[Step], story: Story) -> list[Event]:
-        transfers = [event for event in stretch.events if type(event) is Transfer]
+    def events(self, part: PlayedPart, steps: Sequence[Step], hypothesis: Hypothesis) -> list[Event]:
+        transfers = [event for event in part.events if type(event) is Transfer]
         self._outcome.transfers += sum(any(s.address in self._addresses for s in t.segments) for t in transfers)
-        guesses = [change for change in story.changes if change.guessed and change.kind == "pin"]
+        guesses = [change for change in hypothesis.changes if change.guessed and change.kind == "pin"]
         self._guessed |= {guess.chip for guess in guesses}
-        for finding in (event for event in stretch.events if type(event) is Finding and event.chip in self._guessed):
+        for finding in (event for event in part.events if type(event) is Finding and event.chip in self._guessed):
             refused = any(t.start <= finding.time <= t.time and not t.segments[-1].acked for t in transfers)
             if refused:
                 self._doubtful.add(_kind(finding))
             elif any(0 <= finding.time - guess.time < _AT_ONCE and guess.name in finding.message for guess in guesses):
-                self._our_doing.add(_kind(finding))
+                self._caused_by_a_guess.add(_kind(finding))
         probed = {pin for pins in self._pins.values() for pin in pins}
-        events = [e for e in stretch.events if e.time >= 0 and not (type(e) is PinEdge and (e.chip, e.pin) in probed)]
-        for step in steps[: stretch.length]:
+        events = [e for e in part.events if e.time >= 0 and not (type(e) is PinEdge and (e.chip, e.pin) in probed)]
+        for step in steps[: part.length]:
             if type(step) is Level:
                 events += [PinEdge(step.time, chip, pin, step.level) for chip, pin in self._pins[step.channel]]
         return sorted(events, key=lambda event: event.time)
 
     def conclude(self, findings: Sequence[Finding]) -> None:
         for finding in findings:
-            if finding.time >= 0 and _kind(finding) not in self._our_doing:
+            if finding.time >= 0 and _kind(finding) not in self._caused_by_a_guess:
                 softened = finding._replace(severity="warning", message=f"{finding.message} {_A_GUESS}")
                 self._outcome.findings.append(softened if _kind(finding) in self._doubtful else finding)
 

@@ -1,26 +1,40 @@
-"""A board that is told what the host did, and says what its chips would have answered."""
+"""A shadow board is told what the host did, and says what its chips would have answered."""
 
 from collections.abc import Sequence
 
 from pmicemu.board import Board
 from pmicemu.core.bus.target import Target
-from pmicemu.core.chip import faults
 from pmicemu.core.chip.base import Chip
+from pmicemu.core.chip.faulty_target import FaultyTarget
 from pmicemu.core.chip.nets import STRONG
 from pmicemu.core.chip.pins import PinEnd
 from pmicemu.core.events import Event, ModeChange, PinEdge
 from pmicemu.traces.captures.steps import Received, Sent, Start
+from pmicemu.traces.replay.hypothesis import LEAD_IN, Change, holding
 from pmicemu.traces.replay.probes import Probe
-from pmicemu.traces.replay.story import LEAD_IN, Change, holding
 
 
-class Twin:
-    """`lean` is 1 to give the chips all the time that the capture allows, -1 to give them the least, or 0."""
+class _CaptureChance:
+    """Decides what the bus faults leave to chance as the capture shows it."""
 
-    def __init__(self, board: Board, probes: Sequence[Probe], corner: str, lean: int) -> None:
+    refused = False
+    real_byte = 0
+
+    def refuses(self, percent: int) -> bool:
+        return self.refused
+
+    def bit_to_flip(self, byte: int) -> int:
+        difference = byte ^ self.real_byte
+        return difference.bit_length() - 1 if difference.bit_count() == 1 else 0
+
+
+class ShadowBoard:
+    """`bias` is 1 to give the chips all the time that the capture allows, -1 to give them the least, or 0."""
+
+    def __init__(self, board: Board, probes: Sequence[Probe], corner: str, bias: int) -> None:
         self.board = board
         self.corner = corner
-        self.lean = lean
+        self.bias = bias
         self.misses = 0
         self.chips = {chip.name: chip for chip in board}
         self.targets = {address: (chip, target) for chip in board for address, target in chip.targets.items()}
@@ -37,55 +51,59 @@ class Twin:
         self.probes = probes
         self._probe_on = {(probe.chip, probe.pin): index for index, probe in enumerate(probes)}
         self.probed = [self.chips[probe.chip].pins.ends[probe.pin] for probe in probes]
-        self._chip, self._sent = board.chips[0], 0
+        self._address = 0
+        self._chance = _CaptureChance()
         self._asleep = {chip.name for chip in board if not chip.registers.answering}
-        self._clock.now = -LEAD_IN
+        self._clock.start_early(LEAD_IN)
         for chip in board:
             chip.corner = corner
-            chip.on_programmed = lambda image: None  # a replay changes nobody's files
+            chip.injector.chance = self._chance
+        board._keep_images()
         for index, probe in enumerate(probes):
             self.follow(index, probe.level)
         board.events.subscribe(self._note)
 
     def advance(self, time: int) -> None:
-        clock = self._clock
-        if time > clock.now:
-            clock.now = time
-            if clock.due <= time:
-                clock.run_overdue()
+        self._clock.advance_to(time)
 
-    # The bus. It goes round `Bus.targets`, since a fault that leaves things to chance has to follow the capture.
+    # The bus. Its faults are the bus's own, with `_CaptureChance` in place of chance.
 
     def start(self, step: Start) -> bool:
-        self.advance(step.time + self.lean * step.slack)
-        chip, target = self.targets[step.address]
-        self._chip, self._sent = chip, 0
-        refuses = chip.fault(faults.NACK_ADDRESS.name) or (not step.acked and chip.fault(faults.FLAKY_BUS.name))
-        acked = not refuses and target.start(step.address, step.read)
+        """Address a chip. Returns whether the model acknowledges."""
+        self.advance(step.time + self.bias * step.slack)
+        self._address = step.address
+        self._chance.refused = not step.acked
+        target = self.board.bus.targets[step.address]
+        acked = target.start(step.address, step.read)
         self.target = target if acked and step.acked else None
         return acked
 
-    def write(self, step: Sent, target: Target) -> bool:
-        self.advance(step.time - self.lean * step.slack)
-        self._sent += 1
-        chip, register = self._chip, target.next_register
-        if self._sent == chip.fault(faults.NACK_BYTE.name):
-            acked = False
-        elif step.acked:
+    def write(self, step: Sent) -> bool:
+        """Send a byte. Returns whether the model acknowledges."""
+        self.advance(step.time - self.bias * step.slack)
+        chip, sound_target = self.targets[self._address]
+        target = self.board.bus.targets[self._address]
+        register = target.next_register
+        if step.acked:
             acked = target.write(step.byte)
-        else:
-            acked = getattr(target, "answering", chip.registers.answering)  # the real chip never took the byte
+        else:  # the real chip never took the byte, so the model must not
+            is_refused = isinstance(target, FaultyTarget) and target.refuses_next_byte
+            acked = not is_refused and getattr(sound_target, "answering", chip.registers.answering)
         if not (acked and step.acked):
             self.target = None
         elif register is not None:
             self.written.add((chip.name, register))
         return acked
 
-    def read(self, step: Received, target: Target) -> int:
-        byte = target.read()
-        if self._chip.fault(faults.CORRUPT_READ.name):
-            return step.byte if (step.byte ^ byte).bit_count() == 1 else byte ^ 1
-        return byte
+    def read(self, step: Received) -> int:
+        self._chance.real_byte = step.byte
+        return self.board.bus.targets[self._address].read()
+
+    def forget_registers(self) -> None:
+        """Take it that the host may have written anything."""
+        self.written.clear()
+        self.seen.clear()
+        self.was_reset.clear()
 
     # Pins, and what the capture does not show.
 
@@ -121,6 +139,9 @@ class Twin:
                 chip.corner = name
             case "fault":
                 chip.inject(name, None if value is None else str(value))
+            case "load":
+                for load in name.split():
+                    chip.env[load] = value or 0
             case "recovery":
                 chip.clear(name)
 
@@ -129,7 +150,7 @@ class Twin:
         values[register] = values[register] & ~bits | byte & bits
 
     def _hold(self, chip: Chip, change: Change) -> None:
-        chip.image = holding(chip.image, chip.REGISTERS, change)
+        chip.image = holding(chip.image, chip, change)
         if (chip.name, change.register) not in self.written:
             self.force(chip.name, change.register, int(change.value or 0), change.bits)
             chip.pins.circuit.run(chip.update)
