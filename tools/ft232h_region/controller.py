@@ -46,6 +46,8 @@ class Waveform(NamedTuple):
     stretchable: bool = True
     time_out: int | None = None
     """The longest stretch that it waits for. After that it lets go of both lines, with no STOP."""
+    after_stretch: int = 0
+    """How much longer the pulse after a stretch is, as when software polls SCL."""
 
 
 class _TimedOut(Exception):
@@ -194,6 +196,8 @@ class Controller:
             self.stretches.append(self._simulation.now - due)
         if self._simulation.now - self._sda_moved < self.waveform.table.data_setup:
             self.violations.append("SDA was not set up before SCL rose")
+        if self.waveform.after_stretch and self._simulation.now > due:
+            yield self.waveform.after_stretch
 
     @staticmethod
     def _rise_time(net: Net) -> int:

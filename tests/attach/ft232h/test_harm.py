@@ -130,3 +130,15 @@ def test_a_host_that_gives_up_on_another_chips_ack_is_left_at_once(rig_for):
     results = rig.play([[Write(0x20, b"\x05\x62")]] * 8)
     assert (results[0], results[-4:]) == (controller.TIMED_OUT, [[]] * 4)
     assert rig.troubles == [left(trouble.IGNORES_STRETCHING)]
+
+
+@pytest.mark.parametrize("high", [6800, 7300])
+def test_a_slow_host_that_waits_is_not_said_to_ignore_stretching(rig_for, high):
+    """At 68 kHz it is only just too slow. It polls a held SCL, so the pulse after a hold is its longest."""
+    waveform = controller.even(68e3)._replace(high=(high, high), after_stretch=2000)
+    rig = rig_for(waveform=waveform)
+    other_chip(rig)
+    assert rig.play([[Write(0x20, b"\x05\x62")]]) == [[]]
+    rig.sleep(0.02)
+    assert not rig.target.left_because
+    assert "ignores" not in " ".join(rig.troubles)

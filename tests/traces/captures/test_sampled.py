@@ -103,7 +103,7 @@ def test_two_samples_to_a_phase_are_enough(tmp_path):
     [
         ({"names": ("SDA", "SCL")}, "seem to be swapped"),
         ({"names": ("A", "B"), "samples": bytes(1000)}, "no two channels behave like SCL and SDA; .* from A, B"),
-        ({"rate": ""}, "needs a sample rate"),
+        ({"rate": "fast"}, "needs a sample rate"),
         ({"width": 0}, "needs a unitsize"),
         ({"version": "3"}, "session version '3'"),
         ({"metadata": None}, "no sigrok session"),

@@ -125,6 +125,18 @@ def test_another_makers_chip_is_not_taken_for_ours(cli, traffic):
     assert "no part that pmicemu knows" in refusal(cli(f"replay {session('a.sr', draw(traffic))}"))
 
 
+def test_a_monitor_that_misses_a_transfer_is_not_blamed_on_pins_that_nobody_probed(replay):
+    traffic = "S a0- P S a0+ 00+ S a1+ 00+ ff+ ff+ ff+ ff+ ff+ ff+ 00- P"
+    report = replay(session("a.sr", draw(traffic)))
+    assert (report["chips"][0]["part"], report["findings"], report["differences"]) == ("tpd12s015a", [], [])
+
+
+def test_a_session_with_no_sample_rate_is_read_and_says_so(replay):
+    report = replay(session("a.sr", draw("S d0+ 10+ S d1+ 65- P"), rate=""))
+    assert texts(report) == ["0x68 read  REVID=0x65"]
+    assert "the sample rate is 1 MHz, since the file gives none" in report["assumed"]
+
+
 def test_a_host_may_give_one_more_clock_after_a_nack(replay):
     def bits(byte, ack):
         return [level for bit in f"{byte:08b}{ack}" for level in ((0, int(bit)), (1, int(bit)), (0, int(bit)))]

@@ -17,6 +17,7 @@ from pmicemu.words.errors import UsageError
 # The I²C timing table, from SLVSB04A 7.6 and, for 1 MHz, Linux's i2c-stm32f7.c. In nanoseconds: the top rate; the least
 # tHIGH, which is also the least set-up and hold of START and STOP; the least tLOW; the longest rise plus tSU;DAT.
 _MODES = ((100e3, 4000, 4700, 1250), (400e3, 600, 1300, 400), (1e6, 260, 500, 170))
+_NEARLY_ALL = 0.85
 _MARGIN = 0.96  # for the error in the measured speed
 _ROUND_RATES = (1e6, 400e3, 300e3, 200e3, 150e3, 100e3, 50e3, 20e3, 10e3)
 
@@ -124,6 +125,11 @@ def classify(samples: bytes, sparse: bool = False) -> Pulse:
     if moves:
         return Pulse(Shape.STOP if any(moves) else Shape.START, bit)
     return Pulse(Shape.BIT if fell else Shape.LONG, bit)
+
+
+def is_nearly_long(samples: bytes) -> bool:
+    """Whether SCL was high for most of the time that a pulse may take."""
+    return sum(bool(sample & SCL) for sample in samples) >= _NEARLY_ALL * len(samples)
 
 
 def shows_idle(samples: bytes) -> bool:

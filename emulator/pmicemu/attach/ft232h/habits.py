@@ -13,6 +13,8 @@ class Habits:
         """Whether a chip that is not the board's has been heard to answer."""
         self.holds_data: bool | None = None
         """Whether the host leaves each bit on SDA until the first sample after SCL's fall."""
+        self.nearly_slow = False
+        """Whether its last ordinary pulse took nearly all the time that --scl allows."""
         self.short_pulses = 0
         """How many came in a row before the last long one."""
         self._short_since = self._long_in_a_row = 0

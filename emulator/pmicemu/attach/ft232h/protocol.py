@@ -106,6 +106,8 @@ class Protocol:
     def _has_gone_at_the_first_hold(self, pulse: Pulse) -> bool:
         """SCL is held before each ACK. If the first long pulse of all is there, the host did not wait."""
         habits = self.habits
+        if habits.nearly_slow:
+            return False
         return pulse.shape is Shape.LONG and habits.last_was_whole is None and habits.short_pulses >= _A_BYTE
 
     def _condition(self, shape: Shape) -> None:

@@ -114,6 +114,8 @@ class StretchingTarget:
         self._followed += 1
         was_slow = habits.slow
         habits.note_length(pulse)
+        if pulse.shape is Shape.BIT:
+            habits.nearly_slow = burst.is_nearly_long(samples)
         if habits.slow and not was_slow:
             self._report(trouble.TOO_SLOW)
         self._protocol.hear(pulse)

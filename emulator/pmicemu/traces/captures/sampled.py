@@ -30,6 +30,8 @@ class Waves(ABC):
     """Each channel's; empty for one that was switched off."""
     sample = 0
     """The time between two samples, where the file says."""
+    assumed_rate = ""
+    """The sample rate that was taken, for a file that has none."""
 
     @abstractmethod
     def changes(self, mask: int) -> Iterator[Change]:
@@ -61,6 +63,9 @@ class Sampled(Capture):
         self._all = [index for index, name in enumerate(waves.names) if name]
         self.start, self._first = next(waves.changes(sum(1 << index for index in self._all)))
         self._bus = bus = self._find_bus(chosen)
+        if waves.assumed_rate:
+            self.is_timed = False
+            self.assumed = [*self.assumed, f"the sample rate is {waves.assumed_rate}, since the file gives none"]
         self.channels = ["" if index in (bus.scl, bus.sda) else name for index, name in enumerate(waves.names)]
         self.levels = [self._first >> index & 1 for index in range(len(waves.names))]
         self.parts = {word.lower() for name in waves.names for word in channel_names.words(name)}

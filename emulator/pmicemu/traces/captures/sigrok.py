@@ -32,10 +32,13 @@ class SigrokSession(Waves):
             self._check_sizes(archive)
             device = self._device(archive)
             self._pieces = self._find_pieces(archive, device["capturefile"])
-        rate = re.fullmatch(r"(\d{1,12}(?:\.\d{1,12})?) *([kmg]?)(?:hz)?", device.get("samplerate", "").lower())
+        if not device.get("samplerate"):
+            self.assumed_rate = "1 MHz"
+        given = device.get("samplerate") or self.assumed_rate
+        rate = re.fullmatch(r"(\d{1,12}(?:\.\d{1,12})?) *([kmg]?)(?:hz)?", given.lower())
         self._rate = round(float(rate[1]) * _PREFIXES[rate[2]]) if rate else 0
         if not 0 < self._rate <= 10**11:
-            raise source.problem(f"needs a sample rate such as 4 MHz, and has {quoted(device.get('samplerate', ''))}")
+            raise source.problem(f"needs a sample rate such as 4 MHz, and has {quoted(given)}")
         self.sample = max(1, 10**9 // self._rate)
         width = device.get("unitsize", "")
         if width not in map(str, range(1, _MAX_WIDTH + 1)):
