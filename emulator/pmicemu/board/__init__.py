@@ -197,11 +197,14 @@ class Board(Selection[Chip]):
 
     def _report_firmware(self, rule: str, sentence: str) -> None:
         """Record one of FIRMWARE_RULES."""
+        self._report_warning("firmware", rule, sentence, "seen by the stand-in")
+
+    def _report_warning(self, about: str, rule: str, sentence: str, source: str) -> None:
+        """Record a finding that no chip made."""
         with self.clock.hold:
-            key = ("firmware", rule, sentence)
+            key = (about, rule, sentence)
             if not self._findings.count_repeat(key):
-                finding = Finding(self.clock.now, "firmware", rule, "warning", sentence, "seen by the stand-in", None)
-                self._findings.add(key, finding)
+                self._findings.add(key, Finding(self.clock.now, about, rule, "warning", sentence, source, None))
 
     def _report_too_fast(self, address: int) -> None:
         for chip in self.chips:

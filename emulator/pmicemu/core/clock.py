@@ -29,6 +29,7 @@ class Clock:
         self._timers: dict[Timer, int] = {}
         self._lock = RLock()
         self._wall: int | None = None
+        self._read_wall: Callable[[], int] = monotonic_ns
         self.hold: RLock | _LiveHold = self._lock
 
     def __getstate__(self) -> dict[str, Any]:
@@ -46,8 +47,14 @@ class Clock:
     @live.setter
     def live(self, live: bool) -> None:
         with self.hold:
-            self._wall = monotonic_ns() if live else None
+            self._wall = self._read_wall() if live else None
             self.hold = _LiveHold(self, self._lock) if live else self._lock
+
+    def follow(self, read_wall: Callable[[], int] = monotonic_ns) -> None:
+        """Be live on another clock than this computer's. `read_wall` gives nanoseconds, and never goes back."""
+        with self.hold:
+            self._read_wall = read_wall
+            self._wall = read_wall()
 
     def advance(self, span: int) -> None:
         self.now += span
@@ -80,7 +87,7 @@ class Clock:
     def catch_up(self) -> None:
         """Add the wall time since the last call. Wire time stays on top, so no host's wait is cut short."""
         if self._wall is not None:
-            before, self._wall = self._wall, monotonic_ns()
+            before, self._wall = self._wall, self._read_wall()
             self.advance(self._wall - before)
 
     def settle(self, longest_step: int = 0) -> None:

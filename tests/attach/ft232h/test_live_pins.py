@@ -1,9 +1,9 @@
 import pytest
 
 from pmicemu import Board, UsageError
+from pmicemu.attach.bridge_pins import plan
 from pmicemu.attach.ft232h.adapter import Adapter
-from pmicemu.attach.ft232h.live_pins import LivePins
-from pmicemu.attach.ft232h.pin_map import plan
+from pmicemu.attach.ft232h.live_pins import HEADER, LivePins
 from pmicemu.attach.ft232h.virtual_bus import VirtualBus
 from pmicemu.attach.virtual_ftdi.device import FT2232H
 
@@ -23,7 +23,7 @@ def bench(rig_for):
     for pin in (WAKEUP, PWRUP, VCOM_CTRL):
         nets[pin].drive("host", 0)
     with Adapter(bus.target.url(2), bus.simulation.clock) as adapter:
-        pins = LivePins(rig.board, adapter, plan(rig.board, [("pwr_good", "ACBUS0")]))
+        pins = LivePins(rig.board, adapter, plan(rig.board, HEADER, [("pwr_good", "ACBUS0")]))
 
         def wait(seconds):
             for _ in range(round(seconds * 1000)):
@@ -123,7 +123,7 @@ def test_an_expanders_interrupt_reaches_the_host(rig_for):
     rig = rig_for(Board.load("epdiy-v7"), bus=bus)
     interrupt = bus.target.channels[1].pads.nets[1]
     with Adapter(bus.target.url(2), bus.simulation.clock) as adapter:
-        pins = LivePins(rig.board, adapter, plan(rig.board))
+        pins = LivePins(rig.board, adapter, plan(rig.board, HEADER))
 
         def level_after(seconds):
             rig.sleep(seconds)

@@ -4,19 +4,16 @@ from collections.abc import Callable
 
 from pmicemu.attach.virtual_ftdi.net import Net
 from pmicemu.core.bus.controller import Bus
-from pmicemu.core.bus.transaction import Transaction
+from pmicemu.core.bus.open_transfer import OpenTransfer
 
 
 class WireTarget:
-    """It holds the board's lock for one byte at a time: the host may leave a transfer open, for any thread to end."""
-
     def __init__(self, bus: Bus, scl: Net, sda: Net, keep_time: Callable[[], None]) -> None:
         self._bus = bus
         self._scl = scl
         self._sda = sda
         self._keep_time = keep_time
-        self._hold = bus.clock.hold
-        self._transaction: Transaction | None = None
+        self._transaction: OpenTransfer | None = None
         self._selected = self._addressed = self._reading = False
         self._clocks = 0
         self._received = self._sending = 0
@@ -33,8 +30,7 @@ class WireTarget:
         self._selected = False
         transaction, self._transaction = self._transaction, None
         if transaction is not None:
-            self._hold.__enter__()  # for the transaction to give back
-            transaction.__exit__()
+            transaction.stop()
 
     def _data_moved(self, level: int) -> None:
         if not self._scl.level:
@@ -44,9 +40,7 @@ class WireTarget:
             self.stop()
             return
         if self._transaction is None:
-            self._hold = self._bus.clock.hold
-            self._transaction = Transaction(self._bus, timed=False).__enter__()
-            self._hold.__exit__(None, None, None)
+            self._transaction = OpenTransfer(self._bus)
         self._selected, self._addressed, self._reading = True, False, False
         self._clocks = 0
 
@@ -57,11 +51,9 @@ class WireTarget:
             self._received = (self._received << 1 | self._sda.level) & 0xFF
             self._clocks += 1
         else:
-            with self._hold:
-                next_level = self._next_level(self._transaction)
-            self._sda.open_drain(self, next_level)
+            self._sda.open_drain(self, self._next_level(self._transaction))
 
-    def _next_level(self, transaction: Transaction) -> int:
+    def _next_level(self, transaction: OpenTransfer) -> int:
         if self._clocks == 8:
             self._keep_time()
             return 1 if self._reading else int(not self._accept(transaction))
@@ -72,7 +64,7 @@ class WireTarget:
                 self._sending = transaction.read()
         return self._sending >> 7 - self._clocks & 1 if self._selected and self._reading else 1
 
-    def _accept(self, transaction: Transaction) -> bool:
+    def _accept(self, transaction: OpenTransfer) -> bool:
         if self._addressed:
             return transaction.write(self._received)
         self._addressed, self._reading = True, bool(self._received & 1)

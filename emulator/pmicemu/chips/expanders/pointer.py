@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from pmicemu.core.bus.target import Target
+from pmicemu.core.bus.target import RegisterView, Target
 from pmicemu.core.registers.file import RegisterFile
 
 
@@ -53,6 +53,10 @@ class SteppedPointer(Target):
 
     def cut_short(self) -> None:
         self._registers.cut_short()
+
+    def view(self) -> RegisterView:
+        view = self._registers.view()
+        return view._replace(pointer=self.pointer, register_at=self._locate, next_pointer=self._step)
 
     @property
     def next_register(self) -> int | None:

@@ -1,5 +1,6 @@
 """256 plain bytes behind a register pointer."""
 
+from pmicemu.core.bus.target import RegisterView
 from pmicemu.core.chip.base import Chip
 from pmicemu.core.registers.file import PointerTarget
 
@@ -7,6 +8,9 @@ from pmicemu.core.registers.file import PointerTarget
 class _Bytes(PointerTarget):
     def store(self, address: int, byte: int) -> None:
         self.values[address] = byte
+
+    def view(self) -> RegisterView:
+        return super().view()._replace(writable=b"\xff" * 256)
 
 
 class MEMORY(Chip):

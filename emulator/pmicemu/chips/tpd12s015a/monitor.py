@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from pmicemu.core.bus.target import Target
+from pmicemu.core.bus.target import RegisterView, Target
 from pmicemu.core.registers.file import PointerTarget
 
 EDID_ADDRESS = 0x50
@@ -47,3 +47,6 @@ class SegmentPointer(Target):
 
     def stop(self) -> None:
         self._monitor.select(0)
+
+    def view(self) -> RegisterView:
+        return RegisterView(answering=self._monitor.segments > 1 and self._monitor.answering)

@@ -1,6 +1,6 @@
 """What the bus faults do to a chip's transfers."""
 
-from pmicemu.core.bus.target import Target
+from pmicemu.core.bus.target import RegisterView, Target
 from pmicemu.core.chip.faults import BUS_STUCK, CORRUPT_READ, FLAKY_BUS, NACK_ADDRESS, NACK_BYTE, Fault
 from pmicemu.core.chip.injector import Injector
 
@@ -55,6 +55,13 @@ class FaultyTarget(Target):
     @property
     def next_register(self) -> int | None:
         return self._inner.next_register
+
+    def view(self) -> RegisterView:
+        """The faults that depend on chance are left out."""
+        view = self._inner.view()
+        answering = view.answering and NACK_ADDRESS.name not in self._active
+        refused_byte = self._active.get(NACK_BYTE.name)
+        return view._replace(answering=answering, refused_byte=refused_byte if isinstance(refused_byte, int) else 0)
 
     def _refuse(self, fault: Fault) -> bool:
         self._injector.struck.add(fault.name)

@@ -5,7 +5,7 @@ from typing import Generic, Protocol, TypeVar
 
 from pmicemu.core.chip.base import Chip
 from pmicemu.core.chip.circuit import WIRE_RULES
-from pmicemu.core.firmware_rules import FIRMWARE_RULES
+from pmicemu.core.firmware_rules import FIRMWARE_RULES, WRONG_ANSWER
 from pmicemu.words import names, units
 from pmicemu.words.errors import UsageError
 
@@ -90,7 +90,7 @@ class Selection(Generic[C]):
         known = [rule.name for chip in self.chips for rule in chip.model.all_rules()]
         known += [rule.name for chip in self.chips for rule in chip.model.unlisted_rules()]
         known += [rule.name for rule in WIRE_RULES]
-        known += FIRMWARE_RULES
+        known += [*FIRMWARE_RULES, WRONG_ANSWER]
         return known
 
 

@@ -1,10 +1,10 @@
 """The register file: the pointer protocol, and the access rules of a register map."""
 
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import cached_property, partial
 
 from pmicemu.core import findings
-from pmicemu.core.bus.target import Target
+from pmicemu.core.bus.target import RegisterView, Target
 from pmicemu.core.registers.regmap import Register, RegisterMap
 
 Hook = Callable[[], None]
@@ -83,6 +83,9 @@ class PointerTarget(Target):
         if self._reading and self.fixed_read is not None:
             return self.fixed_read
         return None if self._expect_pointer else self.pointer
+
+    def view(self) -> RegisterView:
+        return RegisterView(self.answering, bytes(self.values), pointer=self.pointer, fixed_read=self.fixed_read)
 
     def store(self, address: int, byte: int) -> None:
         """A data byte from the host. Plain memory is read-only."""
@@ -189,6 +192,18 @@ class RegisterFile(PointerTarget):
     def cut_short(self) -> None:
         """A bus fault ended the transfer, so the host may well have had data to follow its pointer."""
         self._idle_writes.clear()
+
+    def view(self) -> RegisterView:
+        writable, cleared_by_read = self._access_tables
+        return super().view()._replace(writable=writable, cleared_by_read=cleared_by_read)
+
+    @cached_property
+    def _access_tables(self) -> tuple[bytes, bytes]:
+        writable, cleared_by_read = bytearray(256), bytearray(256)
+        for register in self.map:
+            writable[register.address] = register.stored | register.self_clearing
+            cleared_by_read[register.address] = register.clear_on_read
+        return bytes(writable), bytes(cleared_by_read)
 
     def store(self, address: int, byte: int) -> None:
         register = self.map.by_address.get(address)

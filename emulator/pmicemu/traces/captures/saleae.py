@@ -75,7 +75,7 @@ class RawChannels(Waves):
 
 def _sigrok_time_unit(table: Table) -> float | None:
     """The nanoseconds in a unit of the Time column, if sigrok wrote the file. See output/csv.c in libsigrok."""
-    header = "\n".join(text for _, text, _ in islice(table.source.lines(), _LOOKS_WHOLE) if text.startswith(";"))
+    header = "\n".join(text for _, text, _ in islice(table.source.lines(), _LOOKS_WHOLE))
     version, rate = _SIGROK.search(header), _SAMPLE_RATE.search(header)
     if not (version and rate):
         return None
@@ -301,7 +301,9 @@ class DecodedProtocols(Capture):
         def parse(cells: list[str]) -> _Frame | None:
             row = dict(zip(self._table.keys, cells, strict=False))
             result = _DECODED.fullmatch(row["decodedprotocolresult"])
-            if not result:  # another analyser's row, or a byte that was cut short
+            if not result:
+                if "i2c" in row["analyzername"].lower():
+                    self.note_missing("some bytes, whose rows are cut short or cannot be read")
                 return None
             kind = "address" if result["way"] else "data"
             frame = _Frame(time(cells[self._table.time]), row["analyzername"], kind)

@@ -14,6 +14,7 @@ T = TypeVar("T")
 
 _TIME = r"time ?(\[ ?s ?\]|\(s\))?|start[_ ]?time"
 HEADING = re.compile(rf"""(^|[,;\t|])["'\s]*({_TIME})["'\s]*([,;\t|]|$)""", re.IGNORECASE)
+_IN_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[,. ]\d{3})+")
 _DATE = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)(?:\.(\d+))?(Z|[-+]\d\d:?\d\d)?")
 
 
@@ -73,6 +74,17 @@ def time(cell: str) -> int:
     raise ValueError(f"{quoted(cell)} is not a time in seconds")
 
 
+def _whole_number(cell: str) -> int:
+    """Read a count, also as a spreadsheet saves it: 1,601 or 1601.0 or 1.601E+03."""
+    try:
+        number = float(re.sub(r"[,. ]", "", cell) if _IN_THOUSANDS.fullmatch(cell) else cell.replace(",", "."))
+        if number.is_integer() and abs(number) < MAX_TIME:
+            return int(number)
+    except ValueError:
+        pass
+    raise ValueError(f"{quoted(cell)} is not a whole number, as sigrok's times are")
+
+
 class Clock:
     """Reads the times of a table's rows, which must not go back."""
 
@@ -82,7 +94,7 @@ class Clock:
         self._unit = unit
 
     def read(self, cell: str) -> int:
-        now = round(int(cell[:18]) * self._unit) if self._unit and cell.isascii() and cell.isdigit() else time(cell)
+        now = round(_whole_number(cell) * self._unit) if self._unit else time(cell)
         if now < self.now:
             raise ValueError(f"{quoted(cell)} is before the time of the row above; sort the rows by time")
         self.now = now

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from pmicemu.cli.commands.serve import ft232h, kernel, virtio
+from pmicemu.cli.commands.serve import ft232h, kernel, pico, virtio
 from pmicemu.cli.commands.serve.service import Service
 from pmicemu.cli.shared import reporting
 from pmicemu.cli.shared.options import board_options, silence_option, trace_option, verbose_option
@@ -18,7 +18,7 @@ from pmicemu.scenario.board_options import BoardOptions
 from pmicemu.words.errors import printable
 from pmicemu.words.terminal import shell_line
 
-ROUTES = (ft232h, kernel, virtio)
+ROUTES = (pico, ft232h, kernel, virtio)
 """What `serve` can open. Each module has OPTIONS, and `start`, which acts on them."""
 
 

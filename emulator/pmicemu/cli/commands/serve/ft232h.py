@@ -1,8 +1,6 @@
 """pmicemu serve --ft232h: a real host board, through an FT232H."""
 
-import time
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -13,16 +11,14 @@ from pmicemu.scenario import notation
 from pmicemu.scenario.board_options import BoardOptions
 from pmicemu.words import units
 from pmicemu.words.errors import UsageError, printable
-from pmicemu.words.terminal import warn
 
 if TYPE_CHECKING:
+    from pmicemu.attach.bridge_pins import Wire
     from pmicemu.attach.ft232h.adapter import Adapter
-    from pmicemu.attach.ft232h.pin_map import Wire
     from pmicemu.attach.ft232h.runner import Worker
     from pmicemu.board import Board
 
 _DEFAULT_RATE = 100e3
-_REPEAT_AFTER = 10.0
 
 
 def map_option() -> click.Option:
@@ -59,9 +55,10 @@ def _is_auto(options: BoardOptions) -> bool:
 
 
 def wires(board: "Board", changes: Sequence[str]) -> "list[Wire]":
-    from pmicemu.attach.ft232h import pin_map
+    from pmicemu.attach.bridge_pins import plan
+    from pmicemu.attach.ft232h.live_pins import HEADER
 
-    return pin_map.plan(board, [notation.assignment(text, "PWRUP=C0") for text in changes])
+    return plan(board, HEADER, [notation.assignment(text, "PWRUP=C0") for text in changes])
 
 
 def start(service: Service, options: dict[str, Any]) -> None:
@@ -79,9 +76,9 @@ def start(service: Service, options: dict[str, Any]) -> None:
     planned = wires(service.board, options["ft232h_map"]) if pins_url is not None else []
     if bus_url is not None:
         make = _target_maker(service, options["ft232h_no_stretch"])
-        service.stack.enter_context(Runner(bus_url, make, _warn, service.fail))
+        service.stack.enter_context(Runner(bus_url, make, service.warn, service.fail))
     if pins_url is not None:
-        service.stack.enter_context(Runner(pins_url, partial(_live_pins, service, planned), _warn, service.fail))
+        service.stack.enter_context(Runner(pins_url, partial(_live_pins, service, planned), service.warn, service.fail))
 
 
 def _live_pins(service: Service, planned: "Sequence[Wire]", adapter: "Adapter") -> "Worker":
@@ -109,7 +106,7 @@ def _target_maker(service: Service, no_stretch: bool) -> "Callable[[Adapter], Wo
         speed, url = calibration.measure(adapter), printable(adapter.url)
 
         def serve(host: HostTiming) -> "Worker":
-            target = kind(board, adapter, host, speed, _rarely(_warn))
+            target = kind(board, adapter, host, speed, service.warn_rarely)
             manner = "never stretching" if no_stretch else f"stretching about {show_time(speed.round_trip)} a byte"
             rate, command = units.show(host.rate, "Hz"), show_time(speed.slowest)
             service.say(f"I²C target on {url} for a {rate} host: {command} a command, {manner}")
@@ -126,7 +123,7 @@ def _target_maker(service: Service, no_stretch: bool) -> "Callable[[Adapter], Wo
         if given is not None:
             return serve(given)
         service.say(f"Listening on {url}, and answering nothing until the host has been heard: make it use the bus")
-        return ListenFirst(adapter, speed, not no_stretch, serve_as_heard, _warn)
+        return ListenFirst(adapter, speed, not no_stretch, serve_as_heard, service.warn)
 
     return make
 
@@ -139,20 +136,3 @@ def _pointer_fixer(board: "Board") -> Callable[[], None]:
     if "FIX_RD_PTR" not in chip.REGISTERS.by_name:
         raise UsageError(f"--ft232h-no-stretch needs FIX_RD_PTR, which a {chip.part} lacks; give -d tps65181")
     return partial(chip.poke, "FIX_RD_PTR", 1)
-
-
-def _warn(line: str) -> None:
-    with suppress(OSError):  # a closed stderr must not stop the bus
-        warn(line)
-
-
-def _rarely(report: Callable[[str], None]) -> Callable[[str], None]:
-    """A host that gets something wrong does so in every transfer."""
-    last: dict[str, float] = {}
-
-    def limited(line: str) -> None:
-        if line not in last or time.monotonic() - last[line] > _REPEAT_AFTER:
-            last[line] = time.monotonic()
-            report(line)
-
-    return limited
