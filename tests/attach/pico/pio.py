@@ -73,18 +73,16 @@ class StateMachine:
         instruction = asm_pio_encode(instruction, 0) if isinstance(instruction, str) else instruction
         assert list(self._execute(instruction)) == []
 
-    def put(self, word, shift=0):
+    def put(self, word):
         assert len(self._tx) < 4
-        self._tx.append(word << shift & _WORD)
+        self._tx.append(word & _WORD)
         self._fed.fire()
 
     def rx_fifo(self):
         return len(self._rx)
 
     def get(self):
-        word = self._rx.popleft()
-        assert word < 1 << 30, "MicroPython would allocate a long integer"
-        return word
+        return self._rx.popleft()
 
     def _run(self):
         code = self.program.code

@@ -21,7 +21,7 @@ class Rig:
         self.board = board
         self.simulation = Simulation()
         self.pico = Pico(self.simulation, rise)
-        self.pico.ticks_at_zero = 2**30 - 30_000  # they wrap early in each test
+        self.pico.ticks_at_zero = 2**32 - 30_000  # they wrap early in each test
         self.scl, self.sda = self.pico.scl, self.pico.sda
         self.host = Controller(self.simulation, self.scl, self.sda, waveform)
         self.neighbour = Board(f"memory@{NEIGHBOUR:#x}")

@@ -4,7 +4,6 @@ The script runs unchanged, under CPython. So this checks its logic, and not Micr
 """
 
 import builtins
-import struct
 from collections import defaultdict, deque
 from contextlib import suppress
 from types import SimpleNamespace
@@ -13,7 +12,7 @@ from pmicemu.attach.virtual_ftdi.net import Net
 from pmicemu.attach.virtual_ftdi.simulation import Signal
 from tests.attach.pico import pio
 
-LOOK_AT_THE_TIME = 60_000  # nanoseconds that the script is charged for each ticks_us, and so for each turn of its loop
+LOOK_AT_THE_TIME = 50_000  # nanoseconds that the script is charged for each, and so for each turn of its loop
 USB_DELAY = 150_000  # each way
 USB_BUFFERS = 4096  # bytes that the computer takes while nothing reads them
 RAW_BANNER = b"raw REPL; CTRL-B to exit\r\n>"
@@ -108,11 +107,18 @@ class Pico:
 
     def _soft_reset(self):
         self._programs = defaultdict(dict)
+        self._machines = {}
+        self._blocks = {
+            0x40054000: _Timer(self._microseconds),
+            0x50200000: _Fifos(self._machines, first=0),
+            0x50300000: _Fifos(self._machines, first=4),
+            0xD0000000: _Sio(self.gpio),
+        }
         stdin = SimpleNamespace(buffer=SimpleNamespace(readinto=self._readinto))
         stdout = SimpleNamespace(buffer=SimpleNamespace(write=self._write))
         modules = {
-            "machine": SimpleNamespace(Pin=_pin_class(self.gpio), mem32=_Sio(self.gpio)),
-            "micropython": SimpleNamespace(kbd_intr=lambda character: None),
+            "machine": SimpleNamespace(Pin=_pin_class(self.gpio)),
+            "micropython": SimpleNamespace(kbd_intr=lambda character: None, viper=lambda function: function),
             "rp2": SimpleNamespace(
                 asm_pio=pio.asm_pio,
                 asm_pio_encode=pio.asm_pio_encode,
@@ -120,12 +126,13 @@ class Pico:
                 PIO=SimpleNamespace(IN_LOW=0, OUT_LOW=2),
             ),
             "select": SimpleNamespace(poll=self._poll, POLLIN=POLLIN, POLLOUT=POLLOUT),
-            "struct": struct,
             "sys": SimpleNamespace(stdin=stdin, stdout=stdout, implementation=self._implementation),
-            "time": SimpleNamespace(ticks_us=self._ticks_us),
         }
         own = {
             "__import__": lambda name, *_: modules[name],
+            "const": int,
+            "ptr8": memoryview,
+            "ptr32": self._ptr32,
             "print": lambda *words: self._write(" ".join(map(str, words)).encode() + b"\r\n"),
         }
         self._globals = {"__name__": "__main__", "__builtins__": vars(builtins) | own}
@@ -134,13 +141,17 @@ class Pico:
         block = self._programs[number // 4]
         block[id(program)] = len(program.code)
         assert sum(block.values()) <= 32, "a PIO block holds 32 instructions"
-        return pio.StateMachine(self.simulation, program, hertz, **pins)
+        self._machines[number] = pio.StateMachine(self.simulation, program, hertz, **pins)
+        return self._machines[number]
 
-    def _ticks_us(self):
+    def _ptr32(self, where):
+        return self._blocks[where] if isinstance(where, int) else memoryview(where).cast("I")
+
+    def _microseconds(self):
         self.simulation.sleep(LOOK_AT_THE_TIME / 1e9)
         if not self._powered:
             raise PowerOff
-        return self.simulation.now // 1000 + self.ticks_at_zero & 0x3FFFFFFF
+        return self.simulation.now // 1000 + self.ticks_at_zero & 0xFFFFFFFF
 
     def _readinto(self, buffer):
         buffer[:] = bytes(self._read() for _ in buffer)
@@ -175,20 +186,48 @@ def _pin_class(gpio):
     return Pin
 
 
+class _Timer:
+    """TIMERAWL (RP2040 datasheet, 4.6.5). Each block is indexed by words, and its offsets are in bytes."""
+
+    def __init__(self, microseconds):
+        self._microseconds = microseconds
+
+    def __getitem__(self, word):
+        assert 4 * word == 0x28
+        return self._microseconds()
+
+
+class _Fifos:
+    """A PIO block's FSTAT, TXF0 to TXF3 and RXF0 to RXF3 (RP2040 datasheet, 3.7)."""
+
+    def __init__(self, machines, first):
+        self._machines = machines
+        self._first = first
+
+    def __getitem__(self, word):
+        if 4 * word != 0x04:
+            return self._machines[self._first + (0x20, 0x24, 0x28, 0x2C).index(4 * word)].get()
+        machines = [self._machines.get(self._first + number) for number in range(4)]
+        return sum(1 << 8 + number for number, machine in enumerate(machines) if not (machine and machine.rx_fifo()))
+
+    def __setitem__(self, word, value):
+        self._machines[self._first + (0x10, 0x14, 0x18, 0x1C).index(4 * word)].put(value)
+
+
 class _Sio:
     """GPIO_IN, GPIO_OE_SET and GPIO_OE_CLR (RP2040 datasheet, 2.3.1.7). Every output's level is 0."""
 
     def __init__(self, gpio):
         self._gpio = gpio
 
-    def __getitem__(self, address):
-        assert address == 0xD0000004
+    def __getitem__(self, word):
+        assert 4 * word == 0x04
         return sum(net.level << number for number, net in self._gpio.items())
 
-    def __setitem__(self, address, mask):
+    def __setitem__(self, word, mask):
         for number in range(30):
             if mask >> number & 1:
-                self._gpio[number].drive("pico", {0xD0000024: 0, 0xD0000028: None}[address])
+                self._gpio[number].drive("pico", {0x24: 0, 0x28: None}[4 * word])
 
 
 class Port:

@@ -113,7 +113,7 @@ def test_a_wait_of_1_ms_after_wakeup_is_caught_however_late_the_computer_is(rig_
     assert rig.play(Write(0x68, b"\x03\x9c")) == (0x68, 0)
     rig.sleep(0.03)
     (finding,) = rig.board.findings
-    assert "waking" in finding.message
+    assert "the wake time after WAKEUP rose was not over" in finding.message
 
 
 def test_a_wait_of_2_ms_after_wakeup_is_enough(rig_for):

@@ -50,7 +50,7 @@ class Relay:
         """Give the line of MicroPython that starts the bridge."""
         inputs = sum(wire.mask for wire in self._wires if wire.from_host)
         outputs = sum(wire.mask for wire in self._wires if not wire.from_host)
-        return f"Bridge({list(self._addresses)}, {self._shadows.contents()!r}, {inputs}, {outputs}).run()"
+        return f"serve({list(self._addresses)}, {self._shadows.contents()!r}, {inputs}, {outputs})"
 
     def take(self, events: bytes) -> bytes:
         """Play whole events. Returns the commands that they call for."""

@@ -6,9 +6,11 @@
 
 import rp2
 
-TARGET_HZ = 25_000_000
-WATCH_HZ = 62_500_000
-MATCHED = 0x200
+from pmicemu.attach.pico.script import const
+
+TARGET_HZ = const(25_000_000)
+WATCH_HZ = const(62_500_000)
+MATCHED = const(0x200)
 """What `target` pushes for its address is at least this. No order has it sample more than nine bits."""
 
 

@@ -1,79 +1,65 @@
-"""The shadow: the Pico's copy of each chip's registers, from which it answers when it cannot wait for the model."""
+"""The shadow: the Pico's copy of each chip's registers, from which it answers when it cannot wait for the model.
+
+A place is an index into SHADOW. A slot's first place is its base.
+"""
 
 from pmicemu.attach.pico.script.protocol import (
-    ANSWERING,
     CLEARED_BY_READ,
     FIXED_REGISTER,
+    MOST_SLOTS,
     NEXT_POINTER,
     POINTER,
     READ_IS_FIXED,
-    REFUSED_BYTE,
     REGISTER_AT,
     SLOT_SIZE,
     WRITABLE,
 )
+from pmicemu.attach.pico.script.viper import micropython, ptr8
+
+SHADOW = bytearray(MOST_SLOTS * SLOT_SIZE)
+# For each register, how many of our own changes the model has yet to see. What it says meanwhile is out of date.
+UNCONFIRMED = bytearray(MOST_SLOTS * SLOT_SIZE)
 
 
-class Shadow:
-    def __init__(self, contents: bytes) -> None:
-        self.cells = bytearray(contents)
-        self.unconfirmed = bytearray(len(contents))
-        """For each register, how many of our own changes the model has yet to see."""
-        self.base = 0
-        self.written = 0
-        self.register = 0
-        """The one that the last byte came from or went to."""
+@micropython.viper
+def step_pointer(base: int) -> int:
+    """Move the pointer on. Returns the register that it was at."""
+    shadow = ptr8(SHADOW)
+    pointer = shadow[base + POINTER]
+    shadow[base + POINTER] = shadow[base + NEXT_POINTER + pointer]
+    return shadow[base + REGISTER_AT + pointer]
 
-    def select(self, slot: int) -> None:
-        self.base = slot * SLOT_SIZE
-        self.written = 0
 
-    def answers(self) -> int:
-        return self.cells[self.base + ANSWERING]
+@micropython.viper
+def next_register_to_read(base: int) -> int:
+    shadow = ptr8(SHADOW)
+    if shadow[base + READ_IS_FIXED]:
+        return shadow[base + FIXED_REGISTER]
+    return int(step_pointer(base))
 
-    def accepts(self) -> bool:
-        """Whether the next written byte gets an ACK."""
-        return self.answers() == 1 and self.written + 1 != self.cells[self.base + REFUSED_BYTE]
 
-    def write(self, byte: int) -> None:
-        cells = self.cells
-        self.written += 1
-        if self.written == 1:
-            cells[self.base + POINTER] = byte
-            return
-        place = self.step_pointer()
-        writable = cells[place + WRITABLE]
-        cells[place] = cells[place] & ~writable | byte & writable
+@micropython.viper
+def read_register(place: int) -> int:
+    shadow = ptr8(SHADOW)
+    byte = shadow[place]
+    shadow[place] = byte & (shadow[place + CLEARED_BY_READ] ^ 0xFF)
+    return byte
 
-    def read(self) -> int:
-        cells = self.cells
-        if cells[self.base + READ_IS_FIXED]:
-            self.register = cells[self.base + FIXED_REGISTER]
-            place = self.base + self.register
-        else:
-            place = self.step_pointer()
-        byte = cells[place]
-        cells[place] = byte & ~cells[place + CLEARED_BY_READ]
-        return byte
 
-    def step_pointer(self) -> int:
-        """Move the pointer on. Returns the place of the register that it was at."""
-        cells = self.cells
-        base = self.base
-        pointer = cells[base + POINTER]
-        cells[base + POINTER] = cells[base + NEXT_POINTER + pointer]
-        self.register = cells[base + REGISTER_AT + pointer]
-        return base + self.register
+@micropython.viper
+def write_register(place: int, byte: int) -> None:
+    shadow = ptr8(SHADOW)
+    writable = shadow[place + WRITABLE]
+    shadow[place] = shadow[place] & (writable ^ 0xFF) | byte & writable
 
-    def expect_confirmation(self) -> None:
-        """Keep the last register as it is until the model has seen it, since what the model says meanwhile is older."""
-        place = self.base + self.register
-        self.unconfirmed[place] = self.unconfirmed[place] + 1 & 0xFF
 
-    def confirm(self, place: int, value: int) -> None:
-        self.unconfirmed[place] = self.unconfirmed[place] - 1 & 0xFF
-        self.update(place, value)
+@micropython.viper
+def count_unconfirmed(place: int, change: int) -> None:
+    unconfirmed = ptr8(UNCONFIRMED)
+    unconfirmed[place] = unconfirmed[place] + change & 0xFF
 
-    def update(self, place: int, value: int) -> None:
-        if not self.unconfirmed[place]:
-            self.cells[place] = value
+
+@micropython.viper
+def take_from_model(place: int, value: int) -> None:
+    if not ptr8(UNCONFIRMED)[place]:
+        ptr8(SHADOW)[place] = value

@@ -2,31 +2,44 @@
 
 import select
 import sys
-from struct import pack_into
 
+from pmicemu.attach.pico.script import const
 from pmicemu.attach.pico.script.protocol import EVENT_SIZE
+from pmicemu.attach.pico.script.viper import micropython, ptr32
 
-QUEUE_LENGTH = 1024
+# The queue is a ring of events, of two words each. These are its words, and then two more.
+RING_WORDS = const(2048)
+OLDEST = const(RING_WORDS)
+NEXT_FREE = const(RING_WORDS + 1)
+QUEUE = bytearray(4 * (RING_WORDS + 2))
+OUTGOING = bytearray(EVENT_SIZE)
+
+usb_has_room = select.poll()
+usb_has_room.register(sys.stdout, select.POLLOUT)
+usb_write = sys.stdout.buffer.write
 
 
-class Uplink:
-    def __init__(self) -> None:
-        self.events = [bytearray(EVENT_SIZE) for _ in range(QUEUE_LENGTH)]
-        self.oldest = 0
-        self.waiting = 0
-        self.write = sys.stdout.buffer.write
-        self.room = select.poll()
-        self.room.register(sys.stdout, select.POLLOUT)
+@micropython.viper
+def queue_event(kind: int, time: int, payload: int) -> None:
+    """`payload` is the event's three bytes, with the first of them lowest."""
+    queue = ptr32(QUEUE)
+    free = queue[NEXT_FREE]
+    queue[free] = kind | payload << 8
+    queue[free + 1] = time
+    queue[NEXT_FREE] = free + 2 & RING_WORDS - 1
+    if queue[NEXT_FREE] == queue[OLDEST]:
+        raise OSError("the computer has stopped reading")
 
-    def add(self, kind: int, time: int, first: int = 0, second: int = 0, third: int = 0) -> None:
-        if self.waiting == QUEUE_LENGTH:
-            raise OSError("the computer has stopped reading")
-        event = self.events[(self.oldest + self.waiting) % QUEUE_LENGTH]
-        pack_into("<BBBBI", event, 0, kind, first, second, third, time)
-        self.waiting += 1
 
-    def send_oldest(self) -> None:
-        for _ in self.room.ipoll(0):  # type: ignore[attr-defined]
-            self.write(self.events[self.oldest])
-            self.oldest = (self.oldest + 1) % QUEUE_LENGTH
-            self.waiting -= 1
+@micropython.viper
+def send_oldest_event() -> None:
+    queue = ptr32(QUEUE)
+    oldest = queue[OLDEST]
+    if oldest == queue[NEXT_FREE]:
+        return
+    for _ in usb_has_room.ipoll(0):  # type: ignore[attr-defined]
+        outgoing = ptr32(OUTGOING)
+        outgoing[0] = queue[oldest]
+        outgoing[1] = queue[oldest + 1]
+        usb_write(OUTGOING)
+        queue[OLDEST] = oldest + 2 & RING_WORDS - 1

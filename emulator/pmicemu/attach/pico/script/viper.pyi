@@ -1,0 +1,19 @@
+"""What MicroPython's viper emitter has built in, for the type checker."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+_F = TypeVar("_F", bound=Callable[..., object])
+
+class micropython:
+    @staticmethod
+    def viper(function: _F) -> _F: ...
+    @staticmethod
+    def kbd_intr(character: int) -> None: ...
+
+class ptr8:
+    def __init__(self, address_or_buffer: object) -> None: ...
+    def __getitem__(self, index: int) -> int: ...
+    def __setitem__(self, index: int, value: int) -> None: ...
+
+class ptr32(ptr8): ...
