@@ -4,9 +4,11 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from tests.attach.pico.served import PluggedPico
 from tests.support.firmware import LINES
 from tests.support.tools import PMICEMU, ROOT, environment, module, pmicemu, refusal, tool
 from tools.wine import installation
@@ -144,6 +146,41 @@ with subprocess.Popen([*pmicemu, "serve", "--socket", sys.argv[1]], stdout=subpr
 
 def test_under_wine_serve_and_get(windows, tmp_path):
     assert "0x65" in windows("-c", SERVE_AND_GET, tmp_path / "board.sock").stdout
+
+
+SERVE_A_PICO = """
+import os, subprocess, sys
+os.environ["PMICEMU_SOCKET"], bench_test = sys.argv[1:]
+command = [sys.executable, "-m", "pmicemu", "serve", "--pico", "COM9", "--pico-map", "WAKEUP=none"]
+with subprocess.Popen(command, stdout=subprocess.PIPE) as server:
+    while b"Reach it" not in (server.stdout.readline() or sys.exit("serve ended")):
+        pass
+    subprocess.run([sys.executable, "-m", "pytest", "-p", "no:cacheprovider", "--pmic-connect", bench_test])
+    server.kill()
+"""
+BENCH_TEST = """
+import time
+
+def test_the_hosts_write_arrives(pmic_board):
+    deadline = time.monotonic() + 60
+    while pmic_board[0x68].peek("UPSEQ0") != 0xE1:
+        assert time.monotonic() < deadline
+"""
+
+
+def test_under_wine_a_pico_and_the_bench_fixtures(windows, tmp_path):
+    windows("-V")  # makes wine's folder of devices
+    (tmp_path / "test_bench.py").write_text(BENCH_TEST)
+    pico, com9 = PluggedPico(), installation.CACHE / "prefix/dosdevices/com9"
+    com9.unlink(missing_ok=True)
+    com9.symlink_to(pico.port)
+    with ThreadPoolExecutor() as pool:
+        running = pool.submit(windows, "-c", SERVE_A_PICO, tmp_path / "board.sock", tmp_path / "test_bench.py")
+        while not running.done() and pico.transfer(0x68, b"\x09\xe1") != []:
+            pass
+    pico.unplug()
+    com9.unlink()
+    assert "1 passed" in running.result().stdout, running.result()
 
 
 def test_under_wine_the_portable_tests(windows, monkeypatch):

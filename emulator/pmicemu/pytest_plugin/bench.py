@@ -1,8 +1,9 @@
 """The board behind one test: made for it, or borrowed from a server."""
 
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import Any
 
 import pytest
@@ -68,13 +69,26 @@ def _fail_after(board: Board, seconds: float) -> None:
     Timer(board.clock, expire).start(units.nanoseconds(seconds))
 
 
-def _borrow(stack: ExitStack, request: Request) -> RemoteBoard:
-    import fcntl
+def _wait_for_turn(lock: int) -> None:
+    """Lock this file, so that xdist's workers take turns at the board. Closing the file unlocks it."""
+    if sys.platform == "win32":
+        import msvcrt
 
+        while True:
+            with suppress(OSError):  # it gives up after ten seconds
+                msvcrt.locking(lock, msvcrt.LK_LOCK, 1)
+                break
+    else:
+        import fcntl
+
+        fcntl.flock(lock, fcntl.LOCK_EX)
+
+
+def _borrow(stack: ExitStack, request: Request) -> RemoteBoard:
     path = protocol.socket_path()
     RemoteBoard(path).close()  # with no board there, say that rather than that its folder is missing
-    lock = stack.enter_context(open(f"{path}.lock", "w"))  # noqa: SIM115
-    fcntl.flock(lock, fcntl.LOCK_EX)  # xdist's workers take turns
+    lock = stack.enter_context(open(f"{path}.lock", "a"))  # noqa: SIM115
+    _wait_for_turn(lock.fileno())
     board = stack.enter_context(RemoteBoard(path, fresh=True))
     if fixed := [name for name in request.options if name not in (*_SETTABLE, "live", "board")]:
         pytest.skip(f"the served board's {fixed[0]} is fixed")

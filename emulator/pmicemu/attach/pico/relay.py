@@ -12,7 +12,7 @@ from pmicemu.core.firmware_rules import WRONG_ANSWER
 
 DID_NOT_WAIT = (
     "the host did not wait while SCL was held for {hold:g} ms, so {address:#04x} was not answered. It ignores clock "
-    "stretching, or its time-out is too short, as in ESP-IDF's legacy driver. docs/pico.md says what to change"
+    "stretching, or its time-out is too short, as in ESP-IDF's legacy driver. docs/real-board.md says what to change"
 )
 ABANDONED = (
     "the host stopped for {limit:g} ms in the middle of a transfer to {address:#04x}, so the Pico let go of the bus. "

@@ -171,11 +171,11 @@ def let_go(slot: int) -> None:
     """Take a machine out of its transfer, and release both lines."""
     machine = targets[slot]
     machine.active(0)
+    machine.restart()
     for instruction in LETTING_GO:
         machine.exec(instruction)
     while machine.rx_fifo():
         machine.get()
-    machine.restart()
     machine.active(1)
 
 

@@ -93,7 +93,7 @@ def _wiring(wires: "Sequence[Wire]") -> str:
 
     rows = [("GND", "GND", ""), ("GP0", "SDA", "needs the host's pull-up"), ("GP1", "SCL", "needs the host's pull-up")]
     rows.append(("GP2", "-", "leave it open"))
-    for wire in wires:
+    for wire in sorted(wires, key=lambda wire: wire.mask):
         role = "from the host; low if left open" if wire.from_host else "to the host; open-drain, needs a pull-up"
         rows.append((wire.line, wire.pin, role))
     return table(rows, indent="  ")
