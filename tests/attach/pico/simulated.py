@@ -109,6 +109,7 @@ class Pico:
         self._programs = defaultdict(dict)
         self._machines = {}
         self._blocks = {
+            0x40014000: _Edges(self.sda),
             0x40054000: _Timer(self._microseconds),
             0x50200000: _Fifos(self._machines, first=0),
             0x50300000: _Fifos(self._machines, first=4),
@@ -195,6 +196,25 @@ class _Timer:
     def __getitem__(self, word):
         assert 4 * word == 0x28
         return self._microseconds()
+
+
+class _Edges:
+    """GP0's EDGE_LOW and EDGE_HIGH in INTR0 (RP2040 datasheet, 2.19.6.1)."""
+
+    def __init__(self, net):
+        self._seen = 0
+        net.watchers.append(self._note)
+
+    def _note(self, level):
+        self._seen |= 4 << level
+
+    def __getitem__(self, word):
+        assert 4 * word == 0xF0
+        return self._seen
+
+    def __setitem__(self, word, mask):
+        assert 4 * word == 0xF0
+        self._seen &= ~mask
 
 
 class _Fifos:

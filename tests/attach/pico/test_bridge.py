@@ -167,11 +167,11 @@ def test_a_host_that_waits_2_ms_gets_every_transfer_from_a_computer_that_stalls_
         else:
             assert rig.transfer(address, bytes([register]), 1) == bytes([expected[place]])
     rig.sleep(0.05)
-    assert rig.session.relay.guesses > count / 2
+    assert rig.session.relay.guesses > count / 4
     assert (rig.session.relay.wrong_answers, rig.warnings) == (0, [])
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 20))])
 def test_epdiy_v7s_power_cycle_with_a_computer_that_stalls(rig_for, seed):
     """The transfers are those of epd_board_v7.c, in its order."""
     rig = rig_for(Board.load("epdiy-v7"), fitted=[0x51])

@@ -54,7 +54,7 @@ def test_a_served_board_works_through_the_pico_and_ctrl_c_leaves_the_prompt(plug
         assert pico.transfer(0x68, b"\x03", 1) == [b"\x9c"]
         pmicemu("fault", "--socket", socket, "NACK_BYTE", "once")
         assert pico.transfer(0x68, b"\x03\x11") == (0x68, 2)
-        pico.transfer(0x68, b"\x10\x00")
+        pico.transfer(0x68, b"\x10\x11")
         pico.sleep(0.002)
         eventually(lambda: "read-only-write" in pmicemu("findings", "--socket", socket).stdout)
         server.send_signal(signal.SIGINT)

@@ -51,14 +51,13 @@ from pmicemu.attach.pico.script.transfer import (
     HOST_WAITS,
     IS_OPEN,
     MODELS_ACK,
-    MODELS_BYTE,
     NOTHING,
     SINCE,
     SLOT,
     STATE,
     WAITING_FOR,
-    answer_from_shadow,
     end_transfer,
+    go_on_without_the_model,
     take_answer,
     take_word,
 )
@@ -157,9 +156,9 @@ def follow_bus() -> None:
 def keep_deadlines(waited: int) -> None:
     state = ptr32(STATE)
     waiting_for = state[WAITING_FOR]
-    if waiting_for == MODELS_ACK or waiting_for == MODELS_BYTE:  # noqa: SIM109
+    if waiting_for >= MODELS_ACK:
         # The full time is waited again at each question. That slows the host until the computer has caught up.
-        answer_from_shadow()
+        go_on_without_the_model()
     elif waited > RETRY_AFTER:
         state[HOST_WAITS] = 0
     elif waited > STALL_LIMIT and (state[IS_OPEN] or waiting_for != NOTHING):

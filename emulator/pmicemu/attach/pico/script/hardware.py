@@ -17,6 +17,10 @@ GPIO_IN = const(1)
 GPIO_OE_SET = const(9)
 GPIO_OE_CLEAR = const(10)
 
+IO_BANK0 = const(0x40014000)
+EDGES_SEEN = const(60)  # INTR0. An edge sets its bit, and writing a 1 clears that.
+SDA_EDGES = const(0xC)
+
 TIMER = const(0x40054000)
 TIME_RAW_LOW = const(10)
 

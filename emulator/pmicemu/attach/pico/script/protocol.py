@@ -48,7 +48,7 @@ MOST_SLOTS = const(4)
 # Times, in microseconds.
 HEARTBEAT = const(1000)
 PATIENCE = const(1000)  # How long SCL is held for an ANSWER. An ESP32 gives up after 2 ms.
-TRIAL_HOLD = const(1500)  # Longer than any other hold. A host is answered only after it has waited this long once.
+TRIAL_HOLD = const(1500)  # As long as any other hold gets. A host is answered only after it has waited this long once.
 RETRY_AFTER = const(1_000_000)  # A host that was quiet for this long may have new firmware, and is tried again.
 STALL_LIMIT = const(50_000)
 SILENCE_LIMIT = const(2_000_000)  # With no command for this long, the computer has gone, and the bridge stops.

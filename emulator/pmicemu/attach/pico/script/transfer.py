@@ -1,7 +1,7 @@
 """Takes a transfer from one hold of SCL to the next: it asks the model or the shadow, and gives the PIO its order."""
 
 from pmicemu.attach.pico.script import const
-from pmicemu.attach.pico.script.hardware import GPIO_IN, PIO0, SIO, TX_FIFO, microseconds
+from pmicemu.attach.pico.script.hardware import EDGES_SEEN, IO_BANK0, PIO0, SDA_EDGES, TX_FIFO, microseconds
 from pmicemu.attach.pico.script.programs import MATCHED
 from pmicemu.attach.pico.script.protocol import (
     ACCEPTED,
@@ -14,7 +14,6 @@ from pmicemu.attach.pico.script.protocol import (
     READING,
     REFUSED,
     REFUSED_BYTE,
-    SDA_PIN,
     SLOT_SIZE,
     STOPPED,
     TIME_MASK,
@@ -40,20 +39,24 @@ BYTES_WRITTEN = const(4)
 IS_OPEN = const(5)  # the computer has been told of a transfer, and not of its end
 HOST_WAITS = const(6)  # the host has passed its trial
 UNANSWERED = const(7)  # questions to the computer
-STATE = bytearray(4 * 8)
+SLOW_BITS = const(8)  # of a byte that is taken bit by bit, below a leading 1
+STATE = bytearray(4 * 9)
 
 # What the transfer may be waiting for.
 NOTHING = const(0)
 DIRECTION = const(1)
 WRITTEN_BYTE = const(2)
 HOSTS_ACK = const(3)
-MODELS_ACK = const(4)
-MODELS_BYTE = const(5)
+SLOW_BIT = const(4)
+# In the rest, SCL is held until the computer has answered, or for PATIENCE.
+MODELS_ACK = const(5)
+MODELS_BYTE = const(6)
+CATCHING_UP = const(7)
 
 # Orders for `target`: a count of pulses, and a bit for each of the first eight in which SDA is pulled.
 LEAVE = const(0x000)
-TAKE_DIRECTION = const(0x100)
-ACK_A_READ = const(0x180)
+TAKE_BIT = const(0x100)
+SEND_ACK = const(0x180)
 ACK_AND_TAKE_BYTE = const(0x980)
 SEND_BYTE = const(0x900)
 
@@ -80,6 +83,8 @@ def take_word(slot: int, word: int) -> None:
         take_written_byte(word & 0xFF)
     elif waiting_for == DIRECTION:
         take_direction(word & 1)
+    elif waiting_for == SLOW_BIT:
+        take_slow_bit(word & 1)
     elif waiting_for == HOSTS_ACK and not word & 1:
         ask(READING, microseconds(), MODELS_BYTE)
     else:  # the host's NACK, or clock pulses after a STOP
@@ -95,7 +100,7 @@ def begin_address(slot: int) -> None:
     began = int(microseconds())
     state[SLOT] = slot
     if state[HOST_WAITS] or int(sda_rests_during_trial(began)):
-        give_order(TAKE_DIRECTION, DIRECTION)
+        give_order(TAKE_BIT, DIRECTION)
     else:
         give_order(LEAVE, NOTHING)
         end_transfer(DID_NOT_WAIT)
@@ -109,13 +114,12 @@ def sda_rests_during_trial(began: int) -> int:
     This is before the R/W bit, where SDA is not ours. A host that does not wait finds the bus free afterwards, with no
     ACK of ours left on it.
     """
-    level = 0
+    io_bank = ptr32(IO_BANK0)
     held = 0
     while held < TRIAL_HOLD:
-        sda = ptr32(SIO)[GPIO_IN] >> SDA_PIN & 1
         if held < SDA_SETTLES:
-            level = sda
-        elif sda != level:
+            io_bank[EDGES_SEEN] = SDA_EDGES
+        elif io_bank[EDGES_SEEN] & SDA_EDGES:
             return 0
         held = int(microseconds()) - began & TIME_MASK
     return 1
@@ -156,6 +160,24 @@ def take_written_byte(byte: int) -> None:
 
 
 @micropython.viper
+def take_slow_bit(bit: int) -> None:
+    """Take a write's first byte bit by bit, and hold SCL at each while the computer is behind.
+
+    The host's time-out starts anew at each pulse. So the computer gets PATIENCE eight more times, and the read or write
+    that follows finds the model, or at least a fresh shadow.
+    """
+    state = ptr32(STATE)
+    state[SLOW_BITS] = state[SLOW_BITS] << 1 | bit
+    if state[SLOW_BITS] >> 9:  # our own ACK, and eight bits
+        take_written_byte(state[SLOW_BITS] & 0xFF)
+    elif state[UNANSWERED]:
+        state[WAITING_FOR] = CATCHING_UP
+        state[SINCE] = int(microseconds())
+    else:
+        give_order(TAKE_BIT, SLOW_BIT)
+
+
+@micropython.viper
 def ask(question: int, time: int, waiting_for: int) -> None:
     state = ptr32(STATE)
     queue_event(question, time, state[SLOT] | state[IS_READ] << 16)
@@ -182,13 +204,17 @@ def take_answer(answer: int) -> None:
         send_byte(answer)
         base = state[SLOT] * SLOT_SIZE
         read_register(base + int(next_register_to_read(base)))
+    elif state[WAITING_FOR] == CATCHING_UP:
+        give_order(TAKE_BIT, SLOW_BIT)
 
 
 @micropython.viper
-def answer_from_shadow() -> None:
+def go_on_without_the_model() -> None:
     state = ptr32(STATE)
     base = state[SLOT] * SLOT_SIZE
-    if state[WAITING_FOR] == MODELS_ACK:
+    if state[WAITING_FOR] == CATCHING_UP:
+        give_order(TAKE_BIT, SLOW_BIT)
+    elif state[WAITING_FOR] == MODELS_ACK:
         ack = ptr8(SHADOW)[base + ANSWERING]
         answer_address(ack)
         report(GUESSED_ACK, 0, ack)
@@ -202,10 +228,14 @@ def answer_from_shadow() -> None:
 
 @micropython.viper
 def answer_address(ack: int) -> None:
+    state = ptr32(STATE)
     if not ack:
         give_order(LEAVE, NOTHING)
-    elif ptr32(STATE)[IS_READ]:
-        give_order(ACK_A_READ, HOSTS_ACK)  # our own ACK then asks for the first byte, as the host's do for the rest
+    elif state[IS_READ]:
+        give_order(SEND_ACK, HOSTS_ACK)  # our own ACK then asks for the first byte, as the host's do for the rest
+    elif state[UNANSWERED]:
+        state[SLOW_BITS] = 1
+        give_order(SEND_ACK, SLOW_BIT)
     else:
         give_order(ACK_AND_TAKE_BYTE, WRITTEN_BYTE)
 
