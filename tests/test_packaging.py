@@ -90,7 +90,7 @@ def test_an_installed_copy_works_for_an_ordinary_user(sources, install, kind):
     assert sh("id -u") != "0\n"
     assert sh("pmicemu run -- i2cget -y 1 0x68 0x10") == "0x65\n"
     assert sh("pmicemu run --image tps65185-1p0 -- i2cget -y 1 0x68 0x10") == "0x45\n"
-    assert "PG=0xfa" in sh("pmicemu demo")
+    assert "1 bug." in sh("pmicemu demo")
     assert sh("pmicemu --version") == f"pmicemu {__version__}\n"
     files = sh("python -c \"import importlib.metadata as m; print(*m.files('pmicemu'))\"").split()
     assert {"py.typed", "LICENSE"} <= {Path(file).name for file in files}
@@ -102,7 +102,7 @@ def test_the_oldest_dependencies_that_we_declare(sources, install):
     sh = install(sources["wheel"], *oldest)
     printed = sh("""
         cd "$(mktemp -d)"; trap 'rm -r "$PWD"' EXIT
-        pmicemu demo
+        pmicemu demo --long
         pmicemu image create chip.toml --set VCOM=-1.85V
         printf 'get VCOM\\npin PWRUP=1\\nwait 1s\\n' | pmicemu play - --image chip.toml --trace up.vcd
         pmicemu plot up.vcd

@@ -1,3 +1,4 @@
+import click
 import pytest
 
 from pmicemu import __version__
@@ -9,9 +10,34 @@ def test_version(cli):
     assert cli("--version").stdout == f"pmicemu {__version__}\n"
 
 
-@pytest.mark.parametrize("command", group.list_commands(None))
-def test_every_command_has_help(cli, command):
-    assert cli([command, "--help"]).stdout.startswith(f"Usage: pmicemu {command}")
+def every_command(parent=group, path=()):
+    context = click.Context(parent)
+    for name in parent.list_commands(context):
+        command = parent.get_command(context, name)
+        yield pytest.param((*path, name), command, id=" ".join((*path, name)))
+        if isinstance(command, click.Group):
+            yield from every_command(command, (*path, name))
+
+
+@pytest.mark.parametrize(("path", "command"), every_command())
+def test_every_command_has_an_example_and_says_what_each_option_does(cli, path, command):
+    text = cli([*path, "--help"]).stdout
+    assert text.startswith(f"Usage: pmicemu {' '.join(path)}")
+    assert f"pmicemu {' '.join(path)}" in text.partition("Example")[2]
+    assert "...\n" not in text.partition("Commands:")[2]
+    assert [option.name for option in command.params if isinstance(option, click.Option) and not option.help] == []
+
+
+def test_the_first_screen_has_each_command_on_one_line_with_build_and_check_first():
+    listed = pmicemu("--help", env={"COLUMNS": 80}).stdout.partition("Test a driver:\n")[2]
+    names = [line.split()[0] for line in listed.splitlines() if line.startswith("  ")]
+    assert names == group.list_commands(None)
+    assert (names[:2], "..." in listed) == (["build", "check"], False)
+
+
+def test_one_of_our_options_after_the_command_gets_a_note():
+    assert "--virtual-time comes after the command" in pmicemu("run", "true", "--virtual-time").stderr
+    assert pmicemu("run", "--virtual-time", "true", "--all").stderr == ""
 
 
 @pytest.mark.parametrize(
@@ -42,8 +68,17 @@ def test_a_mistake_gets_one_clear_line(line, says):
     assert (says in refusal(result), result.returncode) == (True, 2), result.stderr
 
 
-def test_the_demo(cli):
-    text = cli("demo").stdout
+def test_the_demo_is_one_screen_and_ends_on_a_bug():
+    lines = pmicemu("demo").stdout.splitlines()
+    assert len(lines) <= 23
+    assert max(map(len, lines)) <= 80
+    assert "   7  while not pwr_good.value():" in lines
+    assert [line for line in lines[-5:] if "driver.py:7" in line or "driver.py:8" in line]
+    assert lines[-1].endswith("1 bug.")
+
+
+def test_the_long_demo(cli):
+    text = cli("demo --long").stdout
     one_host, two_hosts = text.split("Two hosts")
     story = [
         "REVID=0x65",
@@ -65,7 +100,7 @@ def test_the_demo(cli):
 
 
 def test_the_demo_on_an_ascii_terminal():
-    result = pmicemu("demo", env={"PYTHONIOENCODING": "ascii"})
+    result = pmicemu("demo", "--long", env={"PYTHONIOENCODING": "ascii"})
     assert (result.returncode, "####" in result.stdout) == (0, True)
 
 

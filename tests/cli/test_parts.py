@@ -12,28 +12,33 @@ from tests.support.tools import pmicemu, refusal
 
 def described(*arguments):
     """Each line as a list of its cells."""
-    result = CliRunner().invoke(cli, ["parts", *arguments], catch_exceptions=False)
+    result = CliRunner().invoke(cli, ["parts", *arguments], catch_exceptions=False, env={"COLUMNS": "300"})
     assert result.exit_code == 0
     return [re.split(r"\s{2,}", line.strip()) for line in result.stdout.splitlines()]
 
 
-def test_the_list_has_every_part_with_its_address_and_document():
-    assert [row[:3] for row in described()][:9] == [
-        ["tps65180", "0x48", "SLVSA76G"],
-        ["tps65180b", "0x48", "SLVSA76G"],
-        ["tps65181", "0x48", "SLVSA76G"],
-        ["tps65181b", "0x48", "SLVSA76G"],
-        ["tps65185", "0x68", "SLVSAQ8B"],
-        ["tps651851", "0x68", "SLVSAQ8G"],
-        ["tps65186", "0x48", "SLVSB04A"],
-        ["tps60251", "0x77", "SLVS767C"],
-        ["tpd12s015a", "0x50", "SLLSE74C"],
-    ]
+@pytest.mark.parametrize(
+    ("part", "address", "document"),
+    [
+        ("tps65180", "0x48", "SLVSA76G"),
+        ("tps65180b", "0x48", "SLVSA76G"),
+        ("tps65181", "0x48", "SLVSA76G"),
+        ("tps65181b", "0x48", "SLVSA76G"),
+        ("tps65185", "0x68", "SLVSAQ8B"),
+        ("tps651851", "0x68", "SLVSAQ8G"),
+        ("tps65186", "0x48", "SLVSB04A"),
+        ("tps60251", "0x77", "SLVS767C"),
+        ("tpd12s015a", "0x50", "SLLSE74C"),
+    ],
+)
+def test_each_part_has_its_address_and_document(part, address, document):
+    assert [part, address] in [row[:2] for row in described()]
+    assert described(part)[0] == [f"{part} at {address} ({document})"]
 
 
 @pytest.mark.parametrize(("part", "map_titles"), [("TPS60251", ["Registers", "Fields"]), ("tpd12s015a", [])])
 def test_the_register_map_comes_first_if_there_is_one(part, map_titles):
-    titles = [row[0] for row in described(part)[2:] if len(row) == 1 and row[0]]
+    titles = [row[0] for row in described(part)[3:] if len(row) == 1 and row[0]]
     assert titles == [*map_titles, "Pins", "Outputs", "Environment", "Parameters", "Faults", "Rules"]
 
 
@@ -88,3 +93,8 @@ def test_nothing_that_a_model_declares_is_left_out(part):
 
 def test_an_unknown_part_is_refused_with_the_choices():
     assert "(did you mean tps60251?); choose from tps65180" in refusal(pmicemu("parts", "tps6025"))
+
+
+@pytest.mark.parametrize("part", ["", *chips.parts()])
+def test_it_fits_a_terminal(part):
+    assert max(map(len, pmicemu("parts", *part.split(), env={"COLUMNS": 80}).stdout.splitlines())) <= 80

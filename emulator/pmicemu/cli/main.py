@@ -13,34 +13,45 @@ from pmicemu.words import names
 from pmicemu.words.errors import UsageError
 from pmicemu.words.terminal import one_line, warn
 
-_COMMANDS = {
-    "demo": "cli.commands.demo:demo",
-    "parts": "cli.commands.parts:parts",
-    "boards": "cli.commands.boards:boards",
-    "build": "cli.commands.build:build",
-    "check": "cli.commands.check:check",
-    "run": "cli.commands.run:run",
-    "serve": "cli.commands.serve:serve",
-    "get": "scenario.verbs.registers:get",
-    "set": "scenario.verbs.registers:set_",
-    "dump": "scenario.verbs.registers:dump",
-    "transfer": "scenario.verbs.transfer:transfer",
-    "pin": "scenario.verbs.world:pin",
-    "env": "scenario.verbs.world:env",
-    "param": "scenario.verbs.world:param",
-    "fault": "scenario.verbs.faults:fault",
-    "status": "scenario.verbs.status:status",
-    "findings": "scenario.verbs.status:findings",
-    "shell": "cli.commands.shell:shell",
-    "watch": "cli.commands.watch:watch",
-    "play": "cli.commands.play:play",
-    "sweep": "cli.commands.sweep:sweep",
-    "replay": "cli.commands.replay:replay",
-    "plot": "cli.commands.plot:plot",
-    "hal": "cli.commands.hal:hal",
-    "image": "cli.commands.image:image",
-    "ft232h": "cli.commands.ft232h:ft232h",
+_GROUPS = {
+    "Test a driver": {
+        "build": "cli.commands.build:build",
+        "check": "cli.commands.check:check",
+        "run": "cli.commands.run:run",
+        "demo": "cli.commands.demo:demo",
+        "sweep": "cli.commands.sweep:sweep",
+        "hal": "cli.commands.hal:hal",
+    },
+    "Look things up": {
+        "parts": "cli.commands.parts:parts",
+        "boards": "cli.commands.boards:boards",
+    },
+    "Work with a real board": {
+        "serve": "cli.commands.serve:serve",
+        "replay": "cli.commands.replay:replay",
+        "ft232h": "cli.commands.ft232h:ft232h",
+    },
+    "Inspect or change a board that `serve` runs": {
+        "status": "scenario.verbs.status:status",
+        "get": "scenario.verbs.registers:get",
+        "set": "scenario.verbs.registers:set_",
+        "dump": "scenario.verbs.registers:dump",
+        "pin": "scenario.verbs.world:pin",
+        "env": "scenario.verbs.world:env",
+        "param": "scenario.verbs.world:param",
+        "fault": "scenario.verbs.faults:fault",
+        "findings": "scenario.verbs.status:findings",
+        "transfer": "scenario.verbs.transfer:transfer",
+        "shell": "cli.commands.shell:shell",
+        "watch": "cli.commands.watch:watch",
+    },
+    "Work with files": {
+        "play": "cli.commands.play:play",
+        "plot": "cli.commands.plot:plot",
+        "image": "cli.commands.image:image",
+    },
 }
+_COMMANDS = {name: place for group in _GROUPS.values() for name, place in group.items()}
 
 
 class _LazyGroup(click.Group):
@@ -54,13 +65,23 @@ class _LazyGroup(click.Group):
         command: click.Command = getattr(import_module(f"pmicemu.{module}"), attribute)
         return command
 
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, group in _GROUPS.items():
+            commands = {name: self.get_command(ctx, name) or self for name in group}
+            with formatter.section(title):
+                formatter.write_dl([(name.ljust(8), one.get_short_help_str(200)) for name, one in commands.items()])
+
 
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(__version__, prog_name="pmicemu", message="%(prog)s %(version)s")
 def cli() -> None:
     """An emulator of TI's I²C power chips, for e-paper drivers and firmware.
 
-    Start with `pmicemu demo`, then try `pmicemu run -- i2cdump -y 1 0x68`.
+    To see what it does, run `pmicemu demo`. To find the bugs in your firmware:
+
+    \b
+      pmicemu build MySketch -o firmware
+      pmicemu check --board epdiy-v7 -- ./firmware
     """
 
 

@@ -14,14 +14,26 @@ class Rule(NamedTuple):
 
 
 # Rules that hold for any chip. What a scan or a register dump can trip is only a warning.
-BUS_TOO_FAST = Rule("bus-too-fast", "error", "The bus ran at {subject}, and the chip is rated for 400 kHz.")
+BUS_TOO_FAST = Rule(
+    "bus-too-fast", "error", "The bus ran at {subject}, and the chip is rated for 400 kHz; lower the clock rate."
+)
 PROBE_UNANSWERED = Rule("probe-unanswered", "warning", "The address was probed, with no ACK, while {subject}.")
 MISSING_READ = Rule(
-    "missing-register-read", "warning", "A register that does not exist was read; the value means nothing."
+    "missing-register-read",
+    "warning",
+    "A register that does not exist was read, so the value means nothing; check the register's number.",
 )
-MISSING_WRITE = Rule("missing-register-write", "error", "A register that does not exist was written.")
-READ_ONLY_WRITE = Rule("read-only-write", "error", "{subject} is read-only, so the new value was lost.")
-RESERVED_VALUE = Rule("reserved-value", "error", "{subject} was given a code that is reserved or not valid.")
+MISSING_WRITE = Rule(
+    "missing-register-write", "error", "A register that does not exist was written; check the register's number."
+)
+READ_ONLY_WRITE = Rule(
+    "read-only-write", "error", "{subject} is read-only, so the new value was lost; check the register's number."
+)
+RESERVED_VALUE = Rule(
+    "reserved-value",
+    "error",
+    "{subject} was given a code that is reserved or not valid; use one that `pmicemu parts` lists.",
+)
 POINTER_ONLY = Rule(
     "pointer-only-writes",
     "warning",

@@ -1,1 +1,1 @@
-"""The files that users keep: images, register dumps, EDIDs and traces."""
+"""Reads and writes the files that describe a board: board files, images, register dumps and EDIDs."""

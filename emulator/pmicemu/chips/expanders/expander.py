@@ -11,7 +11,7 @@ from pmicemu.core.chip.nets import STRONG, WEAK, Drive
 from pmicemu.core.chip.pins import Pin, Pins
 from pmicemu.core.findings import Rule
 
-IN_RESET = Rule("access-in-reset", "warning", "The chip was addressed while {subject}.")
+IN_RESET = Rule("access-in-reset", "warning", "The chip was addressed while {subject}; release RESET first.")
 RESET = Pin("RESET", "in", 1, "Low holds every register at its default")
 
 

@@ -59,7 +59,7 @@ class TCA9555(PCA9555):
 
 class PCAL6416A(PCA9555):
     PART = "pcal6416a"
-    SUMMARY = "16-bit I/O expander, with programmable pulls and latched inputs"
+    SUMMARY = "16-bit I/O expander, with programmable pulls and input latches"
     DOCUMENT = "NXP PCAL6416A"
     REGISTERS = registers.PCAL6416A
     PINS = (*PCA9555.PINS, RESET)

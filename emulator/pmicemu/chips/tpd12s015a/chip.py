@@ -11,7 +11,11 @@ from pmicemu.core.chip.settings import Setting
 from pmicemu.core.findings import Rule
 from pmicemu.words.errors import UsageError
 
-DDC_CLOSED = Rule("ddc-while-closed", "error", "The monitor was addressed while {subject}, so it heard nothing.")
+DDC_CLOSED = Rule(
+    "ddc-while-closed",
+    "error",
+    "The monitor was addressed while {subject}, so it heard nothing; raise CT_CP_HPD and LS_OE, and then wait.",
+)
 
 _TABLE = "DC-DC Converter"
 _SWITCHING = "Switching Characteristics"

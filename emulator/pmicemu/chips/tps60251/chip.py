@@ -10,8 +10,12 @@ from pmicemu.core.chip.settings import Setting
 from pmicemu.core.findings import Rule
 from pmicemu.core.registers.file import Written
 
-DISABLED = Rule("access-while-disabled", "error", "The chip was addressed while {subject}, so it gave no ACK.")
-OVER_TOTAL = Rule("led-current-over-total", "error", "The LEDs were set to more than the pump's 230 mA in all.")
+DISABLED = Rule(
+    "access-while-disabled", "error", "The chip was addressed while {subject}, so it gave no ACK; enable it first."
+)
+OVER_TOTAL = Rule(
+    "led-current-over-total", "error", "The LEDs were set to more than the pump's 230 mA in all; lower their currents."
+)
 
 _SINKS = ("DM1", "DM2", "DM3", "DM4", "DM5", "DS1", "DS2")
 _RATED_TOTAL = 0.230  # Recommended Operating Conditions

@@ -5,15 +5,23 @@ from pmicemu.core import findings
 from pmicemu.core.findings import Rule
 
 KICKBACK_WITHOUT_HIZ = Rule(
-    "kickback-without-hiz", "error", "ACQ was set without HiZ, so the chip measured its own amplifier."
+    "kickback-without-hiz", "error", "ACQ was set without HiZ, so the chip measured its own amplifier; set HiZ first."
 )
 KICKBACK_WITHOUT_RAILS = Rule(
-    "kickback-without-rails", "error", "ACQ was set while a rail was down, so there was no kick-back to measure."
+    "kickback-without-rails",
+    "error",
+    "ACQ was set while a rail was down, so there was no kick-back to measure; wait for PWR_GOOD first.",
 )
 PROG_UNCHANGED = Rule(
-    "prog-unchanged", "warning", "PROG stored the value that was already there, using up one of 100 cycles."
+    "prog-unchanged",
+    "warning",
+    "PROG stored the value that was already there, using up one of 100 cycles; compare before you store.",
 )
-PROG_WORN_OUT = Rule("prog-past-limit", "error", "PROG went past the 100 cycles that the memory is rated for.")
+PROG_WORN_OUT = Rule(
+    "prog-past-limit",
+    "error",
+    "PROG went past the 100 cycles that the memory is rated for; store VCOM only when it changes.",
+)
 PROG_CUT_SHORT = Rule(
     "prog-cut-short",
     "warning",

@@ -4,19 +4,34 @@ from pmicemu.chips.epaper import rules as shared
 from pmicemu.core import findings
 from pmicemu.core.findings import Rule
 
-SHORT_WAKEUP = Rule("short-wakeup-pulse", "warning", "WAKEUP was low for less than the 150 ms that a reset needs.")
+SHORT_WAKEUP = Rule(
+    "short-wakeup-pulse",
+    "warning",
+    "WAKEUP was low for less than the 150 ms that a reset needs; keep it low for longer.",
+)
 VPOS_SET_MOVED = Rule(
     "vpos-set-moved", "error", "VPOS_SET left its default, so VPOS no longer tracks VNEG; change VNEG_SET alone."
 )
-VCOM_RANGE = Rule("vcom-out-of-range", "warning", "VCOM was set outside the guaranteed -0.3 V to -2.5 V.")
-VCOM_IGNORED = Rule(
-    "vcom-adjust-ignored", "warning", "VCOM_ADJUST was written while VCOM_ADJ selects the VCOM_XADJ pin, to no effect."
+VCOM_RANGE = Rule(
+    "vcom-out-of-range",
+    "warning",
+    "VCOM was set outside the guaranteed -0.3 V to -2.5 V; check the value and its unit.",
 )
-RAIL_MASKED = Rule("rail-not-enabled", "warning", "The power-up will skip {subject}, whose ENABLE bit is 0.")
+VCOM_IGNORED = Rule(
+    "vcom-adjust-ignored",
+    "warning",
+    "VCOM_ADJUST was written while VCOM_ADJ selects the VCOM_XADJ pin, to no effect; set VCOM_ADJ to use the register.",
+)
+RAIL_MASKED = Rule(
+    "rail-not-enabled",
+    "warning",
+    "The power-up will skip {subject}, whose ENABLE bit is 0; set that bit, if the panel needs the rail.",
+)
 FIXED_POINTER = Rule(
     "read-with-fixed-pointer",
     "warning",
-    "A register was addressed for reading while FIX_RD_PTR was set, so TMST_VALUE came back instead.",
+    "A register was addressed for reading while FIX_RD_PTR was set, so TMST_VALUE came back instead; clear "
+    "FIX_RD_PTR first.",
 )
 
 TPS65180_RULES = {

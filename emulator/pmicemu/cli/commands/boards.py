@@ -9,9 +9,13 @@ from pmicemu.words.terminal import bold, say, table
 @click.command()
 @click.argument("name", required=False, shell_complete=completion.boards)
 def boards(name: str | None) -> None:
-    """List the shipped boards, or print one's file.
+    """List the boards that come with pmicemu, or print one's file.
 
-    To start a board of your own: pmicemu boards epdiy-v7 > mine.toml
+    A board file says which chips there are, and how they are wired. Copy one to describe your own board.
+
+    \b
+    Example:
+      pmicemu boards epdiy-v7 > mine.toml
     """
     from pmicemu.board import catalogue
     from pmicemu.words import names

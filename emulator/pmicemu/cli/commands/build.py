@@ -48,11 +48,12 @@ def build(
     """Build Arduino or ESP-IDF firmware to run on this computer.
 
     Name .ino, .c and .cpp files, or the folder of a sketch, a project or a library. The compiler is the one in CC
-    and CXX, or else the first that is found. Then give the program to `run`, `check` or `sweep`.
+    and CXX, or else the first that is found. Then give the program to `pmicemu check` or `pmicemu run`.
 
     \b
-      pmicemu build main.c tps65185.c -o firmware
-      pmicemu build MySketch -o firmware -- -Wall -fsanitize=address
+    Examples:
+      pmicemu build MySketch -o firmware
+      pmicemu build main.c tps65185.c -o firmware -- -Wall
     """
     arguments = [f"-I{folder}" for folder in include]
     arguments += [f"-D{macro}" for macro in define]

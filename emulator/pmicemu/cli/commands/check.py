@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     "--expect",
     multiple=True,
     metavar="CONDITION",
-    help="What must hold while the panel is driven, as VCOM=-1.56V.",
+    help="Require this while the panel is driven, such as VCOM=-1.56V.",
 )
 @click.option(
     "--success", metavar="REGEX", callback=pattern, help="Pattern of the line that says an update has succeeded."
@@ -53,7 +53,7 @@ if TYPE_CHECKING:
     "--jobs",
     type=click.IntRange(1, 256),
     metavar="N",
-    help="Runs at a time. Default: one for each processor, or 1 for a Linux program.",
+    help="Do N runs at a time. Default: one for each processor, or 1 for a Linux program.",
 )
 @json_option
 @junit_option

@@ -27,15 +27,24 @@ def _image_names(ctx: click.Context, param: click.Parameter, typed: str) -> list
 
 @click.group()
 def image() -> None:
-    """List, show, create and import firmware images.
+    """Manage images: what a chip stores, such as its VCOM.
 
-    An image is what one chip keeps without power, as a TOML file of at most 64 KiB. Load one with --image.
+    An image is a TOML file with what one chip keeps without power. Give it to other commands with --image.
+
+    \b
+    Example:
+      pmicemu image create panel.toml --set VCOM=-1.85V
     """
 
 
 @image.command("list")
 def list_() -> None:
-    """List the shipped images."""
+    """List the images that come with pmicemu.
+
+    \b
+    Example:
+      pmicemu image list
+    """
     from pmicemu import chips
     from pmicemu.files import images
 
@@ -54,6 +63,10 @@ def show(source: str) -> None:
     """Check an image and print it.
 
     IMAGE is a file, a shipped name or a part.
+
+    \b
+    Example:
+      pmicemu image show tps65185
     """
     from pmicemu.files import images
 
@@ -71,7 +84,14 @@ def show(source: str) -> None:
 @_set_option
 @_force_option
 def create(file: str, device: str | None, source: str | None, changes: tuple[str, ...], force: bool) -> None:
-    """Write an image of a new chip to FILE, or to standard output for -."""
+    """Write the image of a new chip.
+
+    If FILE is -, it goes to standard output.
+
+    \b
+    Example:
+      pmicemu image create panel.toml --set VCOM=-1.85V
+    """
     from pmicemu.board import DEFAULT_PART, parse_part
     from pmicemu.files import images
     from pmicemu.files.text import problem_in
@@ -94,18 +114,20 @@ def create(file: str, device: str | None, source: str | None, changes: tuple[str
     "-d",
     "--device",
     metavar="PART[@ADDRESS]",
-    help="Default: the part that REVID names, at the address that DUMP mentions or else its usual one.",
+    help="Say which chip it is. Default: the part that REVID names, at the address in DUMP or its usual one.",
     shell_complete=completion.parts,
 )
 @_set_option
 @_force_option
 def import_(dump: str, file: str, device: str | None, changes: tuple[str, ...], force: bool) -> None:
-    """Clone a real chip: turn the output of i2cdump, or a regmap's debugfs dump, into an image.
+    """Make an image from a real chip's registers.
 
-    Dump the chip just after it wakes, before a driver writes to it. Either name can be -.
+    DUMP is the output of i2cdump, or a regmap's dump from debugfs. Take it just after the chip wakes, before a
+    driver writes to it. Either name can be -.
 
     \b
-        i2cdump -y -r 0x00-0x11 1 0x68 b | pmicemu image import - panel.toml
+    Example:
+      i2cdump -y -r 0x00-0x11 1 0x68 b | pmicemu image import - panel.toml
     """
     from pmicemu.board import parse_part
     from pmicemu.files import cloning

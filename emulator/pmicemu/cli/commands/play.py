@@ -37,10 +37,14 @@ def play(
     traces: tuple[str, ...],
     verbose: bool,
 ) -> int:
-    """Play a scenario: shell commands, with wait and expect.
+    """Run a scenario: a file of commands, waits and expectations.
 
-    It runs on a new board with a virtual clock, or with --connect on the served one. The whole file is checked
-    first. The exit status is 1 if an expectation fails.
+    It runs on a new board, or with --connect on the one that `pmicemu serve` runs. The whole file is checked first.
+    The exit status is 1 if an expectation fails.
+
+    \b
+    Example:
+      pmicemu play power-up.scenario
     """
     with ExitStack() as stack:
         session = Session(stack, board, connect, socket, silence)

@@ -12,14 +12,24 @@ from pmicemu.words.terminal import say
 
 @click.command()
 @click.argument("path", metavar="TRACE", type=click.Path())
-@click.option("-o", "--output", type=click.Path(), metavar="FILE", help="Default: the trace's name with .svg.")
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(),
+    metavar="FILE",
+    help="Write the picture here. Default: the trace's name with .svg.",
+)
 @click.option("--from", "first", metavar="TIME", help="Where to start. Default: just before the first event.")
 @click.option("--to", "last", metavar="TIME", help="Where to end. Default: just after the last event.")
 def plot(path: str, output: str | None, first: str | None, last: str | None) -> None:
-    """Draw a trace as an SVG timing diagram.
+    """Draw a file from --trace as an SVG timing diagram.
 
-    A .jsonl trace gives the most: a .vcd has no modes, ramps or findings. Where there is room, each transfer is
-    labelled with its register and value; --from and --to make room.
+    A .jsonl trace shows more than a .vcd, which has no modes, ramps or broken rules. Each transfer is labelled if
+    there is room; zoom in with --from and --to.
+
+    \b
+    Example:
+      pmicemu plot run.jsonl --from 10ms --to 60ms
     """
     from pmicemu.traces.plot.framing import draw
 

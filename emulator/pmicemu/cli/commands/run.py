@@ -39,7 +39,9 @@ if TYPE_CHECKING:
 @silence_option
 @trace_option
 @click.option("--keep-image", is_flag=True, help="Do not write to the --image file when the chip stores its VCOM.")
-@click.option("--scenario", type=click.Path(), metavar="FILE", help="Play a scenario beside the command.")
+@click.option(
+    "--scenario", type=click.Path(), metavar="FILE", help="Meanwhile, run a file of commands, as `pmicemu play` does."
+)
 @verbose_option
 @click.argument("command", metavar="-- COMMAND...", nargs=-1, required=True, type=click.UNPROCESSED)
 def run(

@@ -34,10 +34,14 @@ _OWN_WORDS = {"help": "List the commands, or explain one.", "quit": "Leave; so d
 @trace_option
 @verbose_option
 def shell(board: BoardOptions, socket: str | None, traces: tuple[str, ...], verbose: bool) -> int:
-    """Poke a board at a prompt, with history and completion.
+    """Type these commands at a prompt, with completion.
 
-    It uses the served board. With none, or given any option that describes one, it makes its own on a virtual
-    clock, where time passes only in transfers and in `wait`.
+    It uses the board that `pmicemu serve` runs. If there is none, or an option describes a board, it makes its own.
+    On that one, time passes only in transfers and in `wait`.
+
+    \b
+    Example:
+      pmicemu shell -d tps65186
     """
     with ExitStack() as stack:
         try:

@@ -33,7 +33,9 @@ def _timeout(ctx: click.Context, param: click.Parameter, text: str) -> float:
 @click.option("--no-rails", is_flag=True, help="Do not expect the command to switch the rails on.")
 @strict_option
 @silence_option
-@click.option("-j", "--jobs", type=click.IntRange(1, 256), default=1, metavar="N", help="Runs at a time. Default: 1.")
+@click.option(
+    "-j", "--jobs", type=click.IntRange(1, 256), default=1, metavar="N", help="Do N runs at a time. Default: 1."
+)
 @junit_option
 @json_option
 @click.argument("command", metavar="-- COMMAND...", nargs=-1, required=True, type=click.UNPROCESSED)

@@ -10,17 +10,20 @@ def seconds(ctx: click.Context, param: click.Parameter, value: str | None) -> fl
 
 
 gpiochip_option = click.option(
-    "--gpiochip", type=click.IntRange(0, 255), metavar="N", help="The N of /dev/gpiochipN. Default: the first free."
+    "--gpiochip",
+    type=click.IntRange(0, 255),
+    metavar="N",
+    help="Give a Linux program the pins as /dev/gpiochipN. Default: the first free N.",
 )
 virtual_time_option = click.option(
-    "--virtual-time", is_flag=True, help="Put the command on the board's clock: the same result every time."
+    "--virtual-time", is_flag=True, help="Simulate time, so that the result is the same in every run."
 )
 call_time_option = click.option(
     "--call-time",
     metavar="TIME",
     callback=seconds,
-    help="What the host takes over each bus or pin call, such as 50us.",
+    help="Let each I²C or GPIO call take this long, such as 50us.",
 )
 for_option = click.option(
-    "--for", "run_for", metavar="TIME", callback=seconds, help="End the command at this time, which is no failure."
+    "--for", "run_for", metavar="TIME", callback=seconds, help="Stop the command at this time. That is not a failure."
 )

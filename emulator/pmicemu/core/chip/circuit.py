@@ -6,14 +6,19 @@ from typing import Protocol
 
 from pmicemu.core.findings import Rule
 
-FIGHT = Rule("outputs-fight", "warning", "{subject}; the line is taken as low.")
-FLOATING = Rule("floating-line", "warning", "{subject}, and it has no pull-up or pull-down; it is taken as low.")
+FIGHT = Rule("outputs-fight", "warning", "{subject}; the line is taken as low. Make one of them an input.")
+FLOATING = Rule(
+    "floating-line", "warning", "{subject}, and it has no pull-up or pull-down; it is taken as low. Add one."
+)
 UNPOWERED = Rule("pull-up-unpowered", "warning", "{subject}, so the line is low although no chip pulls it down.")
-OSCILLATION = Rule("wires-oscillate", "warning", "A loop of wires keeps moving {subject}, so it was stopped.")
+OSCILLATION = Rule(
+    "wires-oscillate", "warning", "A loop of wires keeps moving {subject}, so it was stopped; check the board's wires."
+)
 WIRE_WITHOUT_PIN = Rule(
     "wire-without-its-pin",
     "warning",
-    "The wire {subject} is named after a pin of this chip, and does not list it, so that pin is on no wire.",
+    "The wire {subject} is named after a pin of this chip, and does not list it, so that pin is on no wire; add "
+    "the pin to the wire's `pins`.",
 )
 WIRE_RULES = (FIGHT, FLOATING, UNPOWERED, OSCILLATION, WIRE_WITHOUT_PIN)
 

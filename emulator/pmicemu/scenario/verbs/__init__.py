@@ -33,7 +33,7 @@ class Verb(click.Command):
         self.ignore_unknown_options = True
         self.params += [
             click.Option(["--json", "as_json"], is_flag=True, help="Print JSON, for scripts."),
-            click.Option(["--socket"], type=click.Path(), help="The served board. Default: $PMICEMU_SOCKET."),
+            click.Option(["--socket"], type=click.Path(), help="Reach `pmicemu serve` here. Default: $PMICEMU_SOCKET."),
         ]
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:

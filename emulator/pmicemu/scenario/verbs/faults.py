@@ -19,15 +19,16 @@ if TYPE_CHECKING:
 )
 @click.option("--clear", is_flag=True, help="End the named faults, or all of them.")
 def fault(board: "AnyBoard", words: tuple[str, ...], clear: bool) -> Action:
-    """Inject, clear or list faults.
+    """Make a chip fail, end its faults, or list them.
 
-    A fault starts now, or WHEN says: at TIME, after TIME, on transfer N, on write REGISTER, or on mode MODE.
-    It lasts until it is cleared, or for TIME. With `once`, it strikes one transfer.
+    `pmicemu parts PART` lists a chip's faults. A fault starts now, or when WHEN says: at TIME, after TIME, on
+    transfer N, on write REGISTER, or on mode MODE. It lasts until it is cleared, or for TIME. With `once`, it
+    strikes one transfer.
 
     \b
-        fault VN_UV
-        fault NACK_BYTE=2 on transfer 5 once
-        fault VN_UV --clear
+    Examples:
+      pmicemu fault NACK_BYTE=2 on transfer 5 once
+      pmicemu fault VN_UV --clear
     """
     if words and words[0].lower() == "clear":
         return _clearing(board, words[1:])

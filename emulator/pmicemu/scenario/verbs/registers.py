@@ -59,7 +59,14 @@ def _answer(chip: "AnyChip", field: Field, code: int, with_fields: bool) -> Answ
 @click.argument("name", metavar="[CHIP:]REGISTER[.FIELD]", shell_complete=completion.registers)
 @_bus_option
 def get(board: "AnyBoard", name: str, bus: bool) -> Action:
-    """Show a register or field, without disturbing the driver."""
+    """Show a register or one of its fields.
+
+    The driver does not notice: no interrupt flag is cleared, and the register pointer stays.
+
+    \b
+    Example:
+      pmicemu get VCOM
+    """
     chip, field = locate(board, name)
     addresses = [piece.address for piece in field.pieces]
 
@@ -74,9 +81,14 @@ def get(board: "AnyBoard", name: str, bus: bool) -> Action:
 @click.argument("name", metavar="[CHIP:]REGISTER[.FIELD]", shell_complete=completion.registers)
 @click.argument("words", metavar="VALUE", nargs=-1)
 def set_(board: "AnyBoard", name: str, words: tuple[str, ...]) -> Action:
-    """Write a register or field as a host would, without moving the pointer.
+    """Write a register or one of its fields.
 
-    A whole number is the raw code. Anything else is a value: -1.85V, 9ms, STROBE2.
+    A whole number is the raw code. Anything else is a value, such as -1.85V, 9ms or STROBE2. The chip acts as after
+    a write by the driver, but its register pointer stays.
+
+    \b
+    Example:
+      pmicemu set VCOM -1.85V
     """
     name, _, value = " ".join((name, *words)).replace("=", " ", 1).strip().partition(" ")
     if not value:
@@ -100,7 +112,14 @@ def set_(board: "AnyBoard", name: str, words: tuple[str, ...]) -> Action:
 @click.argument("chip_name", metavar="[CHIP]", required=False, shell_complete=completion.parts)
 @_bus_option
 def dump(board: "AnyBoard", chip_name: str | None, bus: bool) -> Action:
-    """Show every register, without disturbing the driver."""
+    """Show every register.
+
+    The driver does not notice: no interrupt flag is cleared, and the register pointer stays.
+
+    \b
+    Example:
+      pmicemu dump tps65185
+    """
     chips: Sequence[AnyChip] = [board[chip_name]] if chip_name else board.chips
 
     def act() -> Answer:

@@ -16,7 +16,12 @@ if TYPE_CHECKING:
 
 @click.command(cls=Verb)
 def status(board: "AnyBoard") -> Action:
-    """Show each chip's mode, pins, outputs, supply current and faults."""
+    """Show each chip's mode, pins, outputs, supply current and faults.
+
+    \b
+    Example:
+      pmicemu status --json
+    """
 
     def act() -> Answer:
         snapshot = board.status()
@@ -46,7 +51,12 @@ def status(board: "AnyBoard") -> Action:
 
 @click.command(cls=Verb)
 def findings(board: "AnyBoard") -> Action:
-    """Show what hosts have done against the datasheet."""
+    """List the datasheet rules that the driver has broken.
+
+    \b
+    Example:
+      pmicemu findings
+    """
 
     def act() -> Answer:
         found = board.findings

@@ -56,9 +56,13 @@ def parse(words: Sequence[str]) -> list[Message]:
 @click.command(cls=Verb)
 @click.argument("words", metavar="{r|w}LENGTH[@ADDRESS] [DATA]...", nargs=-1, required=True)
 def transfer(board: "AnyBoard", words: tuple[str, ...]) -> Action:
-    """Make a raw transfer, as i2ctransfer would.
+    """Make one I²C transfer, written as for i2ctransfer.
 
-    For example: w1@0x68 0x10 r1. A data byte that ends in =, + or - fills the rest of its message.
+    A data byte that ends in =, + or - fills the rest of its message.
+
+    \b
+    Example:
+      pmicemu transfer w1@0x68 0x10 r1
     """
     request = parse(words)
 

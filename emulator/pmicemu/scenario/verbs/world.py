@@ -62,7 +62,12 @@ def _settings(
 @click.command(cls=Verb)
 @click.argument("words", metavar="[[CHIP:]NAME[=0|1]]...", nargs=-1, shell_complete=completion.pins)
 def pin(board: "AnyBoard", words: tuple[str, ...]) -> Action:
-    """Drive or show pins."""
+    """Set or show the levels of a chip's pins.
+
+    \b
+    Example:
+      pmicemu pin PWRUP=1
+    """
 
     def check(chip: "AnyChip", name: str, value: str) -> int:
         level = notation.level(name, value)
@@ -78,12 +83,22 @@ def pin(board: "AnyBoard", words: tuple[str, ...]) -> Action:
 @click.command(cls=Verb)
 @click.argument("words", metavar="[[CHIP:]NAME[=VALUE]]...", nargs=-1, shell_complete=completion.env)
 def env(board: "AnyBoard", words: tuple[str, ...]) -> Action:
-    """Set or show temperatures and supplies."""
+    """Set or show temperatures, supplies and loads.
+
+    \b
+    Example:
+      pmicemu env temperature=-5 vin=3.3V
+    """
     return _settings(board, words, "env", "environment value", lambda chip: chip.model.ENV)
 
 
 @click.command(cls=Verb)
 @click.argument("words", metavar="[[CHIP:]NAME[=VALUE]]...", nargs=-1, shell_complete=completion.params)
 def param(board: "AnyBoard", words: tuple[str, ...]) -> Action:
-    """Set or show the model's times and thresholds."""
+    """Set or show a chip's delays and thresholds.
+
+    \b
+    Example:
+      pmicemu param wake_time=1ms
+    """
     return _settings(board, words, "params", "parameter", lambda chip: chip.model.all_params())

@@ -1,16 +1,61 @@
 """pmicemu demo"""
 
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
 import click
 
-from pmicemu.words.terminal import bold, say
+from pmicemu.words.terminal import bold, dim, say
+
+_CHECK = (
+    "check",
+    "--line",
+    "PWRUP=26",
+    "--line",
+    "PWR_GOOD=34",
+    "--pin",
+    "VCOM_CTRL=1",
+    "--for",
+    "2s",
+    "--only",
+    "VN_UV",
+)
 
 
 @click.command()
-def demo() -> None:
-    """Watch a small driver power an e-paper panel.
+@click.option("--long", is_flag=True, help="Show a whole power cycle instead, transfer by transfer, on two chips.")
+def demo(long: bool) -> None:
+    """Watch a bug being found in a small driver.
 
-    Everything shown is computed from the chip models, on a virtual clock.
+    \b
+    Example:
+      pmicemu demo
     """
+    if long:
+        _show_the_chips()
+    else:
+        _find_a_bug()
+
+
+def _find_a_bug() -> None:
+    driver = Path(__file__).with_name("driver.txt").read_text(encoding="utf-8")
+    say(bold("This MicroPython driver powers an e-paper panel, and works on the bench:"))
+    for number, line in enumerate(driver.splitlines(), 1):
+        say(f"{dim(f'{number:>4}')}  {line}".rstrip())
+    say(bold("What if a converter is shorted? `pmicemu check` tries that fault, VN_UV:"))
+    with TemporaryDirectory() as folder:
+        Path(folder, "driver.py").write_text(driver, encoding="utf-8")
+        command = [sys.executable, "-m", "pmicemu", *_CHECK, sys.executable, "-m", "pmicemu.micropython", "driver.py"]
+        checked = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+    if checked.returncode != 1:
+        raise click.ClickException(f"the demo's check went wrong: {checked.stderr or checked.stdout}")
+    # The command that repeats the bug names a file that is gone by now.
+    say("\n".join(line for line in checked.stdout.splitlines() if "Repeat:" not in line))
+
+
+def _show_the_chips() -> None:
     from pmicemu.board import Board
     from pmicemu.cli.commands.demo import hosts, timeline
     from pmicemu.cli.commands.demo.narrator import Narrator
@@ -26,4 +71,3 @@ def demo() -> None:
     board = Board("tps65181b", env={"temperature": 23})
     with Narrator(board) as narrator:
         hosts.two_hosts(board, narrator.step)
-    say(f"\nNext, put your own program on the bus: {bold('pmicemu run -v -- COMMAND')}")

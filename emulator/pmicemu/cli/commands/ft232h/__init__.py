@@ -31,9 +31,13 @@ _PASSES_SLOWLY = (
 
 @click.group()
 def ft232h() -> None:
-    """Set up and check an FT232H that stands in for the PMIC on a real board.
+    """Set up an FT232H that takes the chip's place on a board.
 
-    `pmicemu serve --ft232h URL` does the standing in.
+    These commands find and test the adapter. Then `pmicemu serve --ft232h URL` answers the host through it.
+
+    \b
+    Example:
+      pmicemu ft232h wiring
     """
 
 
@@ -43,7 +47,12 @@ ft232h.add_command(listen)
 
 @ft232h.command("list")
 def list_() -> None:
-    """List the adapters that are plugged in."""
+    """List the adapters that are plugged in.
+
+    \b
+    Example:
+      pmicemu ft232h list
+    """
     from pmicemu.attach.ft232h.adapter import find_adapters
 
     if not (found := find_adapters()):
@@ -52,10 +61,15 @@ def list_() -> None:
 
 
 @ft232h.command(params=[map_option()])
-@click.option("-d", "--device", multiple=True, metavar="PART[@ADDRESS]", help="As `serve` takes it. Default: tps65185.")
-@click.option("--board", metavar="NAME|FILE", help="As `serve` takes it.")
+@click.option("-d", "--device", multiple=True, metavar="PART[@ADDRESS]", help="A chip on the board. Default: tps65185.")
+@click.option("--board", metavar="NAME|FILE", help="A whole board, such as epdiy-v7.")
 def wiring(device: tuple[str, ...], board: str | None, ft232h_map: tuple[str, ...]) -> None:
-    """Show how to connect the adapter."""
+    """Show how to connect the adapter.
+
+    \b
+    Example:
+      pmicemu ft232h wiring --board epdiy-v7
+    """
     planned = wires(BoardOptions(board=board, device=device).build(), ft232h_map)
     say(_BUS_WIRING)
     if planned:
@@ -71,6 +85,10 @@ def selftest(urls: tuple[str, ...]) -> None:
     """Run pyftdi's own I²C controller against the target.
 
     With two URLs it uses those adapters, wired as `pmicemu ft232h wiring` shows. With none, it simulates both.
+
+    \b
+    Example:
+      pmicemu ft232h selftest
     """
     from pmicemu.attach.ft232h import selftest as test
     from pmicemu.attach.ft232h.burst import show_time
@@ -103,6 +121,10 @@ def release(url: str) -> None:
     """Free a bus that a killed pmicemu left held low.
 
     URL can be left out if only one adapter is plugged in.
+
+    \b
+    Example:
+      pmicemu ft232h release
     """
     from pmicemu.attach.ft232h.adapter import Adapter
     from pmicemu.attach.ft232h.commands import SCL, SDA

@@ -25,8 +25,12 @@ def release_on_signals() -> None:
 def check(url: str | None) -> None:
     """Test one adapter, with nothing wired to it, and print a report.
 
-    It tests what the target assumes of the chip, and gives the fastest host that it can serve.
-    With no URL, it checks the virtual adapter.
+    It tests what the target assumes of the chip, and gives the fastest host that it can serve. With no URL, it
+    checks the virtual adapter.
+
+    \b
+    Example:
+      pmicemu ft232h check ftdi://ftdi:232h/1
     """
     from pmicemu.attach.ft232h.adapter import Adapter
     from pmicemu.attach.ft232h.assumptions import Examination

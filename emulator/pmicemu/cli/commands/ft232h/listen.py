@@ -17,10 +17,13 @@ _PATIENCE = 60
 @click.command()
 @click.argument("url", default="ftdi:///1")
 def listen(url: str) -> None:
-    """Measure a host without pulling a line, and say how to serve it.
+    """Measure a host's bus, and say how to serve it.
 
-    Wire the adapter as for `serve`, then make the host use the bus. It waits a minute for that.
-    URL can be left out if only one adapter is plugged in.
+    It only listens, and pulls no line. URL can be left out if only one adapter is plugged in.
+
+    \b
+    Example:
+      pmicemu ft232h listen
     """
     from pmicemu.attach.ft232h import calibration, tuning
     from pmicemu.attach.ft232h.adapter import Adapter

@@ -23,9 +23,13 @@ if TYPE_CHECKING:
 @click.argument("path", metavar="CAPTURE", type=click.Path())
 @board_options
 @click.option(
-    "--channel", "channels", multiple=True, metavar="NAME=CHANNEL", help="Where SCL, SDA or a pin is, such as nINT=D3."
+    "--channel",
+    "channels",
+    multiple=True,
+    metavar="NAME=CHANNEL",
+    help="Say which channel has SCL, SDA or a pin, such as nINT=D3.",
 )
-@click.option("--strict", is_flag=True, help="Fail on a difference, a failed transfer or an error finding.")
+@click.option("--strict", is_flag=True, help="Exit with 1 on a difference, a failed transfer or an error.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead.")
 @silence_option
 @trace_option

@@ -36,10 +36,14 @@ def serve(
     verbose: bool,
     **route_options: Any,
 ) -> None:
-    """Keep a board alive for other programs, kernels and host boards.
+    """Keep a board running, for a real host, a kernel or a program.
 
-    Poke it from another terminal with get, set, pin, env, fault, shell and watch, and put a program on it
-    with `pmicemu run --connect`. Findings are printed as they happen. Ctrl-C stops it.
+    It prints each datasheet rule that is broken, until Ctrl-C. From another terminal, inspect or change the board
+    with `status`, `get`, `set` or `fault`, and run a program on it with `pmicemu run --connect`.
+
+    \b
+    Example:
+      pmicemu serve --board epdiy-v7 --pico auto
     """
     from pmicemu.attach.realtime import realtime
 

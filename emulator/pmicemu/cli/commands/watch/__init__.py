@@ -17,9 +17,13 @@ _FRAME = 0.1  # seconds. The view asks for each frame, so a slow terminal only a
 @click.argument("chip", required=False, shell_complete=completion.parts)
 @socket_option
 def watch(chip: str | None, socket: str | None) -> None:
-    """Show the served board live: pins, rails, registers and transfers.
+    """Show pins, rails, registers and transfers as they change.
 
-    Registers that have just changed are marked. Tab brings the next chip to the top, and q leaves.
+    Registers that have just changed are marked. Tab brings the next chip to the top, and q quits.
+
+    \b
+    Example:
+      pmicemu watch
     """
     from rich.console import Console
     from rich.live import Live
