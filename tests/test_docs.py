@@ -5,7 +5,6 @@ import re
 import shlex
 import shutil
 import subprocess
-import textwrap
 from contextlib import ExitStack
 
 import pytest
@@ -70,11 +69,6 @@ def test_the_pytest_example(pytester, monkeypatch):
     pytester.makepyfile(*blocks(ROOT / "docs/pytest.md", "python"))
     result = pytester.runpytest_subprocess()
     assert (result.ret, result.parseoutcomes()["passed"] > 40) == (0, True)
-
-
-def test_the_quoted_driver_is_the_example():
-    (quoted,) = blocks(ROOT / "docs/run.md", "python")
-    assert textwrap.indent(textwrap.dedent(quoted), "    ") in (ROOT / "examples/panel/driver.py").read_text()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

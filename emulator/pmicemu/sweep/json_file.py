@@ -10,6 +10,7 @@ FORMAT = 1
 
 
 def text(results: Results) -> str:
+    """Give the results as one JSON object."""
     record = {
         "format": NAME,
         "version": FORMAT,

@@ -8,6 +8,7 @@ from pmicemu.words.errors import printable
 
 
 def text(results: Results) -> str:
+    """Give the results as XML, with a test case for each run."""
     trials = results.trials
     totals = {
         "tests": str(len(trials)),

@@ -15,6 +15,8 @@ from pmicemu.words.terminal import shell_line
 
 
 class Case(NamedTuple):
+    """One run's fault, if any, and its timing corner."""
+
     fault: str | None
     corner: str
 
@@ -40,13 +42,17 @@ class Plan(NamedTuple):
     silence: Sequence[str]
 
     def cases(self) -> list[Case]:
-        """Those with no fault come first. Any mistake in the board's options shows here."""
+        """List the cases, with those that have no fault first. A mistake in the board's options is raised here."""
         board = self.board.build(self.silence)
-        usual = [f"{chip.name}:" * (len(board.chips) > 1) + fault.swept for chip, fault in usual_faults(board)]
+        usual = []
+        for chip, fault in usual_faults(board):
+            usual.append(f"{chip.name}:{fault.swept}" if len(board.chips) > 1 else fault.swept)
         faults = [None, *dict.fromkeys(self.board.fault or usual)]
-        return [Case(*pair) for pair in product(faults, [self.board.corner] if self.board.corner else CORNERS)]
+        corners = [self.board.corner] if self.board.corner else CORNERS
+        return [Case(fault, corner) for fault, corner in product(faults, corners)]
 
     def board_of(self, case: Case) -> BoardOptions:
+        """Give the board's options for one case."""
         return self.board._replace(fault=[case.fault] if case.fault else [], corner=case.corner)
 
     def launch_options(self) -> launch.Options:
@@ -54,19 +60,26 @@ class Plan(NamedTuple):
         return launch.Options(self.bus, self.gpiochip, self.virtual_time, self.call_time, limit, guard(self.timeout))
 
     def repeat(self, case: Case, hung: bool) -> str:
-        """The command that runs one case again."""
+        """Give the command that runs one case again."""
         options = {
             "--bus": None if self.bus == 1 else self.bus,
             "--gpiochip": self.gpiochip,
             "--call-time": _time(self.call_time),
             "--for": _time(self.run_for or (self.timeout if hung and self.virtual_time else None)),
         }
-        words = ["pmicemu", "run", *self.board_of(case).arguments(), *["--virtual-time"] * self.virtual_time]
+        words = ["pmicemu", "run", *self.board_of(case).arguments()]
+        if self.virtual_time:
+            words.append("--virtual-time")
         if self.board.image or os.path.isfile(self.board.board or ""):  # a board file can name an image too
             words.append("--keep-image")
-        words += [word for name, value in options.items() if value is not None for word in (name, str(value))]
-        words += [word for rule in self.silence for word in ("--silence", rule)]
-        return shell_line([*words, *["--strict"] * self.strict, "--", *self.command])
+        for name, value in options.items():
+            if value is not None:
+                words += [name, str(value)]
+        for rule in self.silence:
+            words += ["--silence", rule]
+        if self.strict:
+            words.append("--strict")
+        return shell_line([*words, "--", *self.command])
 
 
 def _time(seconds: float | None) -> str | None:

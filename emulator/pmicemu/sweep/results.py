@@ -8,6 +8,8 @@ from pmicemu.sweep.trial import Trial
 
 
 class Results(NamedTuple):
+    """The runs that ended, and how many did not."""
+
     plan: Plan
     trials: Sequence[Trial]
     """In the plan's order, whichever ended first."""

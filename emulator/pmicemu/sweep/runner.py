@@ -12,7 +12,7 @@ from pmicemu.sweep.trial import Trial
 
 
 def run(plan: Plan, cases: Sequence[Case], workers: Workers, ended: Callable[[Trial], None]) -> Results:
-    """Calls `ended` as each run ends."""
+    """Run the cases, and call `ended` as each one ends."""
     done: dict[Case, Trial] = {}
 
     def passes_with_no_fault(_: Case) -> bool:

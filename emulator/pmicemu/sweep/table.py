@@ -19,6 +19,8 @@ _SHOWN_LINES = 12
 
 
 class Table:
+    """Formats each run as a row, in columns that fit all the cases."""
+
     def __init__(self, cases: Sequence[Case]) -> None:
         longest = max(len(printable(case.fault or "fault")) for case in cases)
         widths = [len("FAIL"), min(longest, _LONGEST_FAULT), len("typical"), len(NO_RAILS)]
@@ -26,7 +28,7 @@ class Table:
         self._heading = [bold(self._row("", "fault", "corner", "result", "error findings"))]
 
     def lines(self, trial: Trial) -> str:
-        """The heading comes with the first, so that a command which cannot start gets nothing but its error."""
+        """Format one run. The heading comes with the first, so a command that cannot start shows only its error."""
         result, problem, _ = trial.verdict
         mark = "FAIL" if problem else "skip" if result == NOT_TRIED else "ok"
         errors = ", ".join(trial.evidence.errors) or "-"
@@ -47,7 +49,7 @@ def _fit(text: str, width: int) -> str:
 
 
 def summary(results: Results, checks_rails: bool) -> Iterator[str]:
-    """`checks_rails` says whether a part on the board declares a panel's rails."""
+    """Yield the totals, the first failure and the advice. `checks_rails` is whether any part declares rails."""
     trials, failed = results.trials, results.failed
     yield ""
     yield _wrap(_totals(results))

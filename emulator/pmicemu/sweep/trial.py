@@ -23,6 +23,8 @@ _KEPT_CHARACTERS = 16 * 1024
 
 
 class Trial(NamedTuple):
+    """One case that has run: what happened, and the verdict on it."""
+
     case: Case
     evidence: Evidence
     verdict: Verdict
@@ -30,6 +32,7 @@ class Trial(NamedTuple):
     repeat: str
 
     def details(self) -> list[str]:
+        """Give the run's output and findings, as lines that are safe to print."""
         lines = [*self.evidence.output.splitlines(), *map(describe.finding, self.evidence.findings)]
         if self.verdict.problem:
             lines += self.evidence.hints
@@ -55,7 +58,7 @@ class _Output:
 
 
 def run(plan: Plan, usual_rests: Mapping[str, Sequence[Rest]], case: Case) -> Trial:
-    """`usual_rests` has the rests of each corner's run with no fault."""
+    """Run one case and judge it. `usual_rests` has the idle periods of each corner's run with no fault."""
     began = time.monotonic()
     evidence = _observe(plan, case)
     verdict = judge(plan, case, evidence, usual_rests.get(case.corner, evidence.rests))
@@ -63,6 +66,7 @@ def run(plan: Plan, usual_rests: Mapping[str, Sequence[Rest]], case: Case) -> Tr
 
 
 def _observe(plan: Plan, case: Case) -> Evidence:
+    """Run the command on a new board, and collect what it did."""
     board = new_board(plan.board_of(case), plan.silence)
     rests = Rests(board)
     output = _Output(plan.reports)
@@ -98,5 +102,6 @@ def _rails_came_up(board: Board) -> bool:
 
 
 def _may_decline(board: Board, case: Case) -> bool:
+    """Tell whether a driver may rightly refuse to power the panel under this fault."""
     fault = (case.fault or "").upper()
     return any(name.upper() in fault for _, panel in pmics(board) for name in panel.may_decline)

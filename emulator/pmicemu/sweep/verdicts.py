@@ -27,13 +27,13 @@ class Evidence(NamedTuple):
     doing: str
     """If we ended it: the words that complete "it was ..."."""
     output: str
-    """Its end."""
+    """The last lines that it printed."""
     report: str | None
     """The first line that --reports matched."""
     crash: str | None
     findings: list[Finding]
     hints: list[str]
-    """Slips that no chip sees, such as the wrong address."""
+    """Mistakes that no chip sees, such as the wrong address."""
     rails_came_up: bool
     may_decline: bool
     """The fault is one under which a driver is right not to power the panel."""
@@ -54,6 +54,8 @@ class Evidence(NamedTuple):
 
 
 class Verdict(NamedTuple):
+    """How a run ended, and whether that fails the sweep."""
+
     result: str
     problem: str | None = None
     """Why this run fails the sweep, if it does."""
@@ -62,7 +64,7 @@ class Verdict(NamedTuple):
 
 
 def judge(plan: Plan, case: Case, run: Evidence, usual: Sequence[Rest]) -> Verdict:
-    """`usual` has the rests of the run with no fault in the same corner."""
+    """Give the verdict on a run. `usual` has the idle periods of the run with no fault in the same corner."""
     verdict = _judge_ending(plan, case, run, usual)
     if verdict.problem:
         return verdict
@@ -72,6 +74,7 @@ def judge(plan: Plan, case: Case, run: Evidence, usual: Sequence[Rest]) -> Verdi
 
 
 def _judge_ending(plan: Plan, case: Case, run: Evidence, usual: Sequence[Rest]) -> Verdict:
+    """Judge by how the run ended, leaving its findings aside."""
     report, crash = run.report, run.crash
     if crash == ABORT and report is None:
         return Verdict(CRASHED, crash, "If it aborts on purpose, say what it prints first with --reports.")
@@ -99,11 +102,17 @@ def _judge_ending(plan: Plan, case: Case, run: Evidence, usual: Sequence[Rest]) 
 
 
 def _endless_wait(plan: Plan, last: Rest, usual: Sequence[Rest]) -> str | None:
+    """Describe the run's last idle period if it is a hang: long, and unlike any in the run with no fault."""
     patience = min(plan.timeout, (plan.run_for or 0) / 2)
     if last.length < units.nanoseconds(patience) or any(map(last.is_like, usual)):
         return None
     polled = " and ".join(sorted({place.name for place in last.polled}))
-    doing = f"only polled {polled}" if polled else "did nothing" + ", with the rails on," * last.rails_on
+    if polled:
+        doing = f"only polled {polled}"
+    elif last.rails_on:
+        doing = "did nothing, with the rails on,"
+    else:
+        doing = "did nothing"
     return f"it {doing} for the last {_time(round(last.length / 1e9, 3))}, unlike the run with no fault"
 
 
