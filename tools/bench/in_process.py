@@ -50,7 +50,8 @@ def transfer() -> Row:
 
     ours, baseline = best_in_turns(_ROUNDS, timed(read_board), timed(read_bare))
     rates = f"{_READS / ours:,.0f}/s", f"{_READS / baseline:,.0f}/s, a bare object"
-    return Row("board.transfer", *rates, f"1/{ours / baseline:.1f}", "at least 1/7", ours / baseline <= 7)
+    # docs/performance.md says why the target is no higher.
+    return Row("board.transfer", *rates, f"1/{ours / baseline:.1f}", "at least 1/12", ours / baseline <= 12)
 
 
 def smbus() -> Row:

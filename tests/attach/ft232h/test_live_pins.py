@@ -11,7 +11,7 @@ WAKEUP, PWRUP, VCOM_CTRL, NINT, PWR_GOOD = 1, 3, 5, 6, 8  # the last is moved to
 
 
 def lines(board, *changes):
-    return {wire.pin: wire.line for wire in plan(board, changes)}
+    return {wire.pin: wire.line for wire in plan(board, HEADER, changes)}
 
 
 @pytest.fixture
@@ -94,8 +94,8 @@ def test_changing_the_map():
 
 def test_chips_share_a_line_unless_told_apart():
     board = Board("tps65185", "tps65186")
-    assert [len(wire.ends) for wire in plan(board) if wire.pin == "WAKEUP"] == [2]
-    apart = plan(board, [("tps65186:WAKEUP", "C7")])
+    assert [len(wire.ends) for wire in plan(board, HEADER) if wire.pin == "WAKEUP"] == [2]
+    apart = plan(board, HEADER, [("tps65186:WAKEUP", "C7")])
     assert [(wire.line, wire.ends[0].pin[0]) for wire in apart if wire.pin == "WAKEUP"] == [
         ("D1", "tps65185"),
         ("C7", "tps65186"),
