@@ -188,6 +188,9 @@ def test_a_driver_that_powers_nothing_fails_with_the_likely_cause(check, line, c
         ("--json absent/r.json", "cannot be written"),
         ("-d tps60251", "needs a part that powers a panel"),
         ("no-such-command", "command not found"),
+        ("Sketch.ino", "compile it with `pmicemu build` first"),
+        ("main.py", "python -m pmicemu.micropython"),
+        ("--line WAKEUP=4,PWRUP=5", "each --line takes one pin"),
     ],
 )
 def test_what_cannot_be_run_gets_one_line_and_status_2(options, says, tmp_path):

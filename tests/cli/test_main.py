@@ -3,6 +3,7 @@ import pytest
 
 from pmicemu import __version__
 from pmicemu.cli.main import cli as group
+from pmicemu.scenario.board_options import BoardOptions
 from tests.support.tools import pmicemu, refusal
 
 
@@ -66,6 +67,11 @@ def test_one_of_our_options_after_the_command_gets_a_note():
 def test_a_mistake_gets_one_clear_line(line, says):
     result = pmicemu(*line.split())
     assert (says in refusal(result), result.returncode) == (True, 2), result.stderr
+
+
+@pytest.mark.parametrize("number", ["25", "GPIO25", "io25", "GPIO_NUM_25"])
+def test_a_line_may_be_named_as_a_schematic_or_the_firmware_names_it(number):
+    assert BoardOptions(line=[f"WAKEUP={number}"]).build().lines[25].name == "WAKEUP"
 
 
 def test_the_demo_is_one_screen_and_ends_on_a_bug():

@@ -27,8 +27,21 @@ _MOST_MISSES = 8  # empty addresses: more is a scan
 class CannotRun(UsageError):
     def __init__(self, name: str, cause: OSError) -> None:
         missing = isinstance(cause, FileNotFoundError)
-        super().__init__(f"cannot run {quoted(name)}: {'command not found' if missing else cause.strerror}")
+        reason = "command not found" if missing else cause.strerror
+        super().__init__(f"cannot run {quoted(name)}: {reason}{_advice(name, missing)}")
         self.exit_code = 127 if missing else 126  # as a shell has them
+
+
+def _advice(name: str, missing: bool) -> str:
+    """Say what to do, if the name is that of source code, or of a program in this folder."""
+    suffix = os.path.splitext(name)[1].lower()
+    if os.path.isdir(name) or suffix in (".ino", ".c", ".cpp"):
+        return ". If it is firmware source, compile it with `pmicemu build` first"
+    if suffix == ".py":
+        return ". Put `python` before it, or for MicroPython `python -m pmicemu.micropython`"
+    if missing and os.path.isfile(name) and not os.path.dirname(name):
+        return f". For the file in this folder, write {printable(os.path.join(os.curdir, name))}"
+    return ""
 
 
 class Workplace(NamedTuple):

@@ -1,5 +1,6 @@
 """A board as it was typed on a command line."""
 
+import re
 from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -69,6 +70,6 @@ class BoardOptions(NamedTuple):
 
 
 def _line_number(pin: str, text: str) -> int:
-    if (number := units.integer(text)) is None:
-        raise UsageError(f"--line takes a pin and a number, as in WAKEUP=17, not {quoted(f'{pin}={text}')}")
+    if (number := units.integer(re.sub(r"^(?:gpio|io|gp)(?:_num_)?", "", text.strip().lower()))) is None:
+        raise UsageError(f"each --line takes one pin and a number, as in WAKEUP=17, not {quoted(f'{pin}={text}')}")
     return number

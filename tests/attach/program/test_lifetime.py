@@ -95,6 +95,11 @@ def test_a_command_that_cannot_run(tmp_path):
     assert (missing.returncode, folder.returncode) == (127, 126)
 
 
+def test_a_program_in_this_folder_needs_its_path(tmp_path):
+    (tmp_path / "firmware").touch(0o755)
+    assert refusal(pmicemu("run", "firmware", cwd=tmp_path)).endswith("write ./firmware")
+
+
 def test_one_run_inside_another():
     assert "already under `pmicemu run`" in refusal(pmicemu("run", "--", *RUN, "true"))
 

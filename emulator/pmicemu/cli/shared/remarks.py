@@ -17,7 +17,10 @@ TIMING_RULES = {
     *("ddc-while-closed", "kickback-without-rails", "short-wakeup-pulse", "temperature-during-conversion"),
 }
 """Those that a host breaks by being early or late."""
-_OURS_ALONE = ("--virtual-time", "--board", "--fault", "--corner", "--call-time", "--for", "--expect", "--scenario")
+_OURS_ALONE = {
+    *("--board", "--call-time", "--corner", "--expect", "--fault"),
+    *("--for", "--line", "--scenario", "--virtual-time"),
+}
 
 
 def on_misplaced_options(command: Sequence[str]) -> None:

@@ -50,4 +50,7 @@ def no_line(number: int) -> UsageError:
 
 
 def not_an_output(number: int) -> UsageError:
-    return UsageError(f"pin {number} cannot be an output: a chip drives that line. See --board and --line")
+    return UsageError(
+        f"pin {number} cannot be an output, because here a chip's output is on it. "
+        "Say how your board is wired: give --board NAME, or --line PIN=N for each pin, as in --line WAKEUP=25"
+    )
