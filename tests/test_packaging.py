@@ -1,6 +1,7 @@
 """Each way to install, tried outside the checkout. These tests need a package index."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -94,6 +95,24 @@ def test_an_installed_copy_works_for_an_ordinary_user(sources, install, kind):
     assert sh("pmicemu --version") == f"pmicemu {__version__}\n"
     files = sh("python -c \"import importlib.metadata as m; print(*m.files('pmicemu'))\"").split()
     assert {"py.typed", "LICENSE"} <= {Path(file).name for file in files}
+
+
+@pytest.mark.parametrize("kind", ["wheel", "git"])
+def test_the_readmes_first_example_runs_outside_the_checkout(sources, install, kind):
+    tool("g++")
+    build, check = re.findall(r"^\$ (.*)", (ROOT / "README.md").read_text(encoding="utf-8"), re.MULTILINE)[:2]
+    sh = install(sources[kind])
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copytree(ROOT / "examples/arduino", Path(folder, "examples/arduino"))
+        os.chmod(folder, 0o755)
+        printed = sh(f"""
+            cd "$(mktemp -d)"; trap 'rm -r "$PWD"' EXIT
+            export HOME=$PWD; cp -r {folder}/examples .
+            {build}
+            {check} || echo "status $?"
+        """)
+    assert "at setup, examples/arduino/Panel/Panel.ino:23" in printed
+    assert printed.endswith("3 bugs.\nstatus 1\n")
 
 
 def test_the_oldest_dependencies_that_we_declare(sources, install):

@@ -20,7 +20,7 @@ def every_command(parent=group, path=()):
             yield from every_command(command, (*path, name))
 
 
-@pytest.mark.parametrize(("path", "command"), every_command())
+@pytest.mark.parametrize(("path", "command"), list(every_command()))
 def test_every_command_has_an_example_and_says_what_each_option_does(cli, path, command):
     text = cli([*path, "--help"]).stdout
     assert text.startswith(f"Usage: pmicemu {' '.join(path)}")

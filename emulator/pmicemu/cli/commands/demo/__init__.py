@@ -18,7 +18,7 @@ _CHECK = (
     "--pin",
     "VCOM_CTRL=1",
     "--for",
-    "2s",
+    "500ms",
     "--only",
     "VN_UV",
 )
