@@ -94,7 +94,7 @@ def test_a_failure_stops_it_with_file_and_line(play, line, says):
         ("wait until PWR_GOOD=1 within", "within takes a number"),
         ("expect PWRGOOD=1", "did you mean PWR_GOOD"),
         ("expect mode = ON", "SLEEP, STANDBY, ACTIVE"),
-        ("expect mode > SLEEP", "has no order"),
+        ("expect mode > SLEEP", "is not a number"),
         ("expect PG = 0x100", "0 to 0xff"),
         ("expect TMST_VALUE > 20", "give a unit, °C"),
         ("set VCOM 1V", "-5.11 V to 0 V"),

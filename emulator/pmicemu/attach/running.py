@@ -59,7 +59,7 @@ def workplace(board: "AnyBoard", virtual_time: bool, call_time: float | None) ->
     """Make a run's folder, and serve a board of our own in it."""
     if not isinstance(board, Board) and (virtual_time or call_time is not None):
         option = "--virtual-time" if virtual_time else "--call-time"
-        raise UsageError(f"{option} needs a board of the command's own, and a served one keeps the wall's time")
+        raise UsageError(f"{option} needs a board of the command's own, not a served one; leave out --connect")
     nanoseconds = None if call_time is None else units.nanoseconds(call_time)
     parent = protocol.short_temporary_folder()
     with ExitStack() as stack:

@@ -105,7 +105,7 @@ class Workers:
         except (EOFError, OSError):
             if self.caught:
                 raise Interrupted from None
-            raise UsageError("a process that was running the command died") from None
+            raise UsageError("a process that was running the command died; if memory is short, lower -j") from None
         if isinstance(answer, _Refusal):
             raise _Refused(answer)
         return answer

@@ -69,13 +69,13 @@ class Condition:
 def condition(board: "AnyBoard", text: str) -> Condition:
     match = _SHAPE.fullmatch(text.replace("≥", ">=").replace("≤", "<=").replace("≠", "!=").strip())
     if not match:
-        raise UsageError(f"a condition is NAME, one of {' '.join(_OPERATORS)}, and a value, unlike {quoted(text)}")
+        raise UsageError(f"a condition is NAME, one of {' '.join(_OPERATORS)}, and a value, not {quoted(text)}")
     name, symbol, value = match.groups()
     subject = _subject(board, name, value)
     if subject.unit and symbol[0] in "<>":
         raise UsageError(f"{value} would be {subject.name}'s raw code, which has no order; give a unit, {subject.unit}")
     if isinstance(subject.wanted, str) and symbol[0] in "<>":
-        raise UsageError(f"{subject.name} has no order; compare it with = or !=")
+        raise UsageError(f"{subject.name} is not a number; compare it with = or !=")
     return Condition(f"{subject.name} {symbol} {printable(value)}", subject, _OPERATORS[symbol])
 
 

@@ -79,7 +79,7 @@ def injections(board: "AnyBoard", text: str) -> "list[tuple[AnyChip, Injection]]
         length = 2 if words[0].lower() == "on" else 1
         clause = names.pick(" ".join(words[:length]), [*_CLAUSES, "once"], "fault timing")
         if len(words) <= length or _CLAUSES[clause] in timing:
-            raise UsageError(f"a fault is written {FAULT_SYNTAX}, unlike {quoted(text)}")
+            raise UsageError(f"a fault is written {FAULT_SYNTAX}, not {quoted(text)}")
         argument, words = words[length], words[length + 1 :]
         number = units.integer(argument) if clause == "on transfer" else None
         timing[_CLAUSES[clause]] = argument if number is None else number

@@ -44,4 +44,4 @@ def check_private(path: str) -> None:
     if os.path.dirname(path) == folder and os.path.lexists(folder):
         status = os.lstat(folder)
         if status.st_uid != os.getuid() or status.st_mode & 0o022:
-            raise UsageError(f"{folder} is not yours alone; remove it, or name another socket with --socket")
+            raise UsageError(f"{folder} is open to other users; remove it, or name another socket with --socket")

@@ -83,7 +83,7 @@ class Injector:
     def add(self, injection: Injection) -> None:
         injection = check(type(self._chip), injection)
         if len(self._waiting) >= MAX_WAITING:
-            raise UsageError(f"{MAX_WAITING} faults are already waiting to start")
+            raise UsageError(f"{MAX_WAITING} faults are already waiting to start; clear some")
         waiting = _Waiting(injection, self._clock, self._begin)
         self._waiting.append(waiting)
         delay = units.nanoseconds(injection.after or 0)

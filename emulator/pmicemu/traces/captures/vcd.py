@@ -31,7 +31,9 @@ class Vcd(Waves):
         self.names: list[str] = []
         self._declare(self._words())
         if not self._tick:
-            raise source.problem("has no $timescale, so its times mean nothing")
+            raise source.problem(
+                "has no $timescale, so its times have no unit; add one, such as `$timescale 1 ns $end`"
+            )
 
     def changes(self, mask: int) -> Iterator[Change]:
         words = self._words()

@@ -145,6 +145,8 @@ class Playback:
         best, records = comparison.best, [shadow.events for shadow in comparison.shadows]
         for shadow in comparison.shadows:
             shadow.events = []
+            for chip in shadow.board:
+                chip.panel_log.restart()  # replay does not use it, and it would make each snapshot larger
         try:
             snapshot = Snapshot(comparison) if with_snapshot else None
         except SequenceRunning:
