@@ -32,7 +32,7 @@ class Vcd(Waves):
         self._declare(self._words())
         if not self._tick:
             raise source.problem(
-                "has no $timescale, so its times have no unit; add one, such as `$timescale 1 ns $end`"
+                "has no $timescale, so its times have no unit; add one: `$timescale 1 ns $end`"
             )
 
     def changes(self, mask: int) -> Iterator[Change]:
