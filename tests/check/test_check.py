@@ -89,7 +89,8 @@ def test_the_good_examples_pass(check, firmware):
 
 @slow
 def test_a_wait_of_one_tick_can_be_next_to_nothing(check, firmware):
-    result = check(*LINES, "--", firmware(esp_idf("set(WAKEUP, 1);\nvTaskDelay(1);\nput(3, 150); set(WAKEUP, 0);")))
+    body = "set(WAKEUP, 1);\nvTaskDelay(1);\nput(3, 150); vTaskDelay(2); set(WAKEUP, 0);"
+    result = check(*LINES, "--", firmware(esp_idf(body)))
     assert result.kinds == ["no-power", "access-before-wake-time"]
     assert (result.bugs[1]["case"], lines_of(result.bugs[1])) == ("early-tick-1", [3])
 

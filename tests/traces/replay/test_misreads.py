@@ -137,6 +137,11 @@ def test_another_makers_chip_is_not_taken_for_ours(cli, traffic):
     assert "no part that pmicemu knows" in refusal(cli(f"replay {session('a.sr', draw(traffic))}"))
 
 
+def test_a_thermometer_beside_an_expander_is_no_inkplate(replay):
+    traffic = "S 40+ 02+ 08+ P S 40+ 06+ c0+ P S 90+ 00+ S 91+ 19+ 80- P"
+    assert [chip["address"] for chip in replay(session("a.sr", draw(traffic)))["chips"]] == [0x20]
+
+
 def test_a_monitor_that_misses_a_transfer_is_not_blamed_on_pins_that_nobody_probed(replay):
     traffic = "S a0- P S a0+ 00+ S a1+ 00+ ff+ ff+ ff+ ff+ ff+ ff+ 00- P"
     report = replay(session("a.sr", draw(traffic)))

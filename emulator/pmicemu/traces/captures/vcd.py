@@ -31,9 +31,7 @@ class Vcd(Waves):
         self.names: list[str] = []
         self._declare(self._words())
         if not self._tick:
-            raise source.problem(
-                "has no $timescale, so its times have no unit; add one: `$timescale 1 ns $end`"
-            )
+            raise source.problem("has no $timescale, so its times have no unit; add one: `$timescale 1 ns $end`")
 
     def changes(self, mask: int) -> Iterator[Change]:
         words = self._words()

@@ -76,27 +76,56 @@ def identify(capture: Capture) -> tuple[list[Guess], list[int]]:
     return guesses, addresses
 
 
-def shipped_board(capture: Capture, guesses: Sequence[Guess]) -> str | None:
-    """A shipped board that has these chips, if the capture fits it better than the same chips with no wires."""
-    texts = {name: path.read_text(encoding="utf-8") for name, path in catalogue.shipped().items()}
-    certain = [(guess.part, guess.address) for guess in guesses if guess.certain]
-    if len(guesses) < 2 and not capture.chips:
+def shipped_board(capture: Capture, guesses: Sequence[Guess], addresses: Sequence[int]) -> str | None:
+    """Name a shipped board that has these chips, if the capture fits it better than the same chips with no wires."""
+    is_one_part = len(guesses) < 2 and not capture.chips
+    if is_one_part and len(addresses) < 2:
         return None
-    boards = {name: Board.load(name) for name, text in texts.items() if all(f'"{part}"' in text for part, _ in certain)}
+    certain = {(guess.part, guess.address) for guess in guesses if guess.certain}
     choices: dict[str | None, Board] = {None: Board(*(guess.device for guess in guesses))}
-    for name, board in boards.items():
-        placed = {chip.address: chip.part for chip in board}
-        if all(guess.address in placed for guess in guesses) and set(certain) <= {(p, a) for a, p in placed.items()}:
-            choices[name] = board
+    for name, path in catalogue.shipped().items():
+        text = path.read_text(encoding="utf-8")
+        if all(f'"{part}"' in text for part, _ in certain):
+            board = Board.load(name)
+            has_the_addresses = all(guess.address in board.bus.targets for guess in guesses)
+            if has_the_addresses and certain <= {(chip.part, chip.address) for chip in board}:
+                choices[name] = board
+    if len(choices) == 1:
+        return None
+    trials = {name: _try_board(capture, board) for name, board in choices.items()}
+    if is_one_part:
+        # A PMIC that did not show itself needs evidence: the expander has switched it, and it answered as ours does.
+        proven = [name for name, trial in trials.items() if name and trial.shows_its_wires and not trial.mismatches]
+        return min(proven, key=trials.__getitem__, default=None)
+    return min(trials, key=trials.__getitem__)
 
-    def misfit(name: str | None) -> tuple[int, int, int]:
-        probed = probes.place(capture, choices[name], {})
-        steps = feed.from_zero(capture.steps([probe.channel for probe in probed]), capture.start)
-        window = first_window(choices[name], probed, None, bool(capture.chips))
-        playback = Playback(window._replace(steps=list(islice(steps, 4 * _TRIED))), Hypothesis()).run(beyond=NEVER)
-        return len(playback.mismatches), len(playback.inferences) - len(probed), len(choices[name].chips)
 
-    return min(choices, key=misfit) if len(choices) > 1 else None
+class _BoardFit(NamedTuple):
+    """How well a board fits a capture. Less is better, field by field."""
+
+    mismatches: int
+    inferences: int
+    chips: int
+    shows_its_wires: bool
+    """A PMIC changed its mode during the capture, and was read afterwards."""
+
+
+def _try_board(capture: Capture, board: Board) -> _BoardFit:
+    probed = probes.place(capture, board, {})
+    steps = feed.from_zero(capture.steps([probe.channel for probe in probed]), capture.start)
+    window = first_window(board, probed, None, bool(capture.chips))
+    playback = Playback(window._replace(steps=list(islice(steps, 4 * _TRIED))), Hypothesis()).run(beyond=NEVER)
+    pmics = {chip.name: chip.address for chip in board if chip.PANEL_POWER}
+    switched: set[int] = set()
+    shows_its_wires = False
+    for event in playback.comparison.best.events:
+        if type(event) is ModeChange and event.chip in pmics and event.time >= 0:
+            switched.add(pmics[event.chip])
+        elif type(event) is Transfer:
+            shows_its_wires |= any(segment.read and segment.address in switched for segment in event.segments)
+    return _BoardFit(
+        len(playback.mismatches), len(playback.inferences) - len(probed), len(board.chips), shows_its_wires
+    )
 
 
 def _survey(capture: Capture, usual: dict[int, list[type[Chip]]]) -> tuple[dict[int, list[Step]], set[int]]:

@@ -104,6 +104,7 @@ def _likely_board(
 
     if capture.chips and all(chip.part for chip in capture.chips):
         guesses = [parts.Guess(chip.part, chip.address or 0, "", certain=True) for chip in capture.chips]
+        addresses = [guess.address for guess in guesses]
     else:
         guesses, addresses = parts.identify(capture)
         if not guesses:
@@ -111,7 +112,7 @@ def _likely_board(
                 f"it has traffic to {', '.join(f'{a:#04x}' for a in addresses)}" if addresses else "it has no transfer"
             )
             raise source.problem(f"shows no part that pmicemu knows: {seen}; name one with -d PART@ADDRESS")
-    if name := parts.shipped_board(capture, guesses):
+    if name := parts.shipped_board(capture, guesses, addresses):
         return options._replace(board=name).build(silence), [f"the board is wired like {name}, which fits best"]
     board = options._replace(device=[guess.device for guess in guesses]).build(silence)
     assumed = [f"{guess.address:#04x} is a {guess.part}, {guess.reason}" for guess in guesses if guess.reason]
