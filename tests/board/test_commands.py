@@ -44,7 +44,7 @@ def test_a_scenario_names_wires_and_means_the_pmics_mode(cli, tmp_path):
         ("shell --board mine", "pinenote, or give a file's whole name"),
         ("shell --board missing.toml", "missing.toml: cannot be read"),
         ("shell --line WAKEUP", "WAKEUP=17"),
-        ("shell --line WAKEUP=GPIO17", "a pin and a number, as in WAKEUP=17, not 'WAKEUP=GPIO17'"),
+        ("shell --line WAKEUP=D17", "one pin and a number, as in WAKEUP=17, not 'WAKEUP=D17'"),
         ("shell --board epdiy-v7 --line WAKEUP=38", "GPIO_INTR and WAKEUP are both on line 38"),
         ("shell --board pinenote --image tps65186", "no such chip is left for it among tps651851"),
         ("run --connect --board pinenote -- true", "--board describes a new board"),
