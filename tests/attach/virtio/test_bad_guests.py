@@ -3,6 +3,7 @@
 import os
 import stat
 import struct
+import time
 from pathlib import Path
 from random import Random
 
@@ -17,6 +18,11 @@ WRITE_VCOM1 = struct.pack("<HHI", 0x68 << 1, 0, 0) + b"\x03\x11"
 
 def assert_unharmed(rig):
     assert rig.i2c().start().transfer(0x68, b"\x03", 1) == b"\x7d"
+
+
+def shrink_the_memory(driver):
+    time.sleep(0.5)  # the back end looks at its rings once more after its last reply, and must have finished
+    os.ftruncate(driver.file, 0)
 
 
 def chain(driver, *entries):
@@ -38,7 +44,7 @@ MISDEEDS = {
     "lacks its header": lambda d: d.ring.add(b"\xd0", 1),
     "or its status": lambda d: d.ring.add(WRITE_VCOM1, 0),
     "65 requests are said to wait": lambda d: d.ring.publish(65),
-    "has shrunk": lambda d: os.ftruncate(d.file, 0),
+    "has shrunk": shrink_the_memory,
     "not vhost-user": lambda d: d.socket.sendall(b"GET / HTTP/1.1\r\n\r\n"),
     "request 999 is not supported": lambda d: d.send(999),
     "SET_VRING_NUM came with 1 bytes": lambda d: d.send(8, b"\0"),

@@ -79,7 +79,7 @@ def identify(capture: Capture) -> tuple[list[Guess], list[int]]:
 def shipped_board(capture: Capture, guesses: Sequence[Guess], addresses: Sequence[int]) -> str | None:
     """Name a shipped board that has these chips, if the capture fits it better than the same chips with no wires."""
     is_one_part = len(guesses) < 2 and not capture.chips
-    if is_one_part and len(addresses) < 2:
+    if is_one_part and len(usual_addresses().keys() & set(addresses)) < 2:
         return None
     certain = {(guess.part, guess.address) for guess in guesses if guess.certain}
     choices: dict[str | None, Board] = {None: Board(*(guess.device for guess in guesses))}
