@@ -22,7 +22,7 @@ def a_run() -> Row:
         ours, supervised = best_in_turns(3, lambda: _mean_run(program), lambda: _mean_run("true"))
     times = f"{ours * 1e3:.1f} ms", f"{supervised * 1e3:.1f} ms, supervised true"
     ratio = ours / supervised
-    return Row("A sweep's run of the firmware", *times, f"{ratio:.2f}", "at most 1.25", ratio <= 1.25)
+    return Row("A sweep's run of the firmware", *times, f"{ratio:.2f}", "under 1", ratio < 1)
 
 
 def spinning_delay() -> Row:

@@ -40,12 +40,12 @@ def c_under_run() -> Row:
     ours, baseline = min(runs, key=sum)
     rates = f"{1 / ours:,.0f}/s", f"{1 / baseline:,.0f}/s, I2C_SLAVE alone"
     # A read copies from the program's memory and back. Those two calls alone add about half of an I2C_SLAVE.
-    ratio = round(baseline / ours, 2)  # judged as it is shown
-    return Row("C under run", *rates, f"{ratio:.2f}", "at least 0.4", ratio >= 0.4)
+    ratio = baseline / ours
+    return Row("C under run", *rates, f"{ratio:.3f}", "at least 0.4", ratio >= 0.4)
 
 
 def smbus2_under_run() -> Row:
-    what, target = "smbus2 under run", "at least 2×"
+    what, target = "smbus2 under run", "at least 3×"
     if not shutil.which(_UMOCKDEV[0]):
         return Row(what, "", "needs umockdev, gir1.2-umockdev-1.0 and python3-gi", "", target, False)
     ours, baseline = best_in_turns(
@@ -54,7 +54,7 @@ def smbus2_under_run() -> Row:
         lambda: float(_output(*_UMOCKDEV, *_WORKLOADS, "smbus2", "2000")),
     )
     rates = f"{1 / ours:,.0f}/s", f"{1 / baseline:,.0f}/s, umockdev"
-    return Row(what, *rates, f"{baseline / ours:.1f}×", target, baseline / ours >= 2)
+    return Row(what, *rates, f"{baseline / ours:.1f}×", target, baseline / ours >= 3)
 
 
 def file_heavy_program() -> Row:

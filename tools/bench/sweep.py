@@ -21,7 +21,7 @@ def buggy_example() -> Row:
         raise RuntimeError(f"the two sweeps should agree, and find hangs: {results}")
     # The plain sweep mostly sleeps, so it takes as long on any machine. Ours follows the processor's speed.
     what, times = "sweep --virtual-time -j 2", (f"{ours:.1f} s", f"{plain:.1f} s, a plain sweep")
-    return Row(what, *times, f"1/{plain / ours:.1f}", "at most 1/3", ours <= plain / 3)
+    return Row(what, *times, f"1/{plain / ours:.1f}", "at most 1/5", ours <= plain / 5)
 
 
 def _sweep(*options: str) -> list[str]:
