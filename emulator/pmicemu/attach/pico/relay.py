@@ -95,7 +95,9 @@ class Relay:
                 self._compare(address, "to its address", _ack(byte), _ack(self._last_answer))
             case protocol.GUESSED_BYTE:
                 self.guesses += 1
-                what = "to a read" + (f" of register {self._last_register:#04x}" * (self._last_register is not None))
+                what = "to a read"
+                if self._last_register is not None:
+                    what += f" of register {self._last_register:#04x}"
                 self._compare(address, what, f"{byte:#04x}", f"{self._last_answer:#04x}")
                 return self._shadows.confirm(slot, register)
             case protocol.ACCEPTED | protocol.REFUSED:

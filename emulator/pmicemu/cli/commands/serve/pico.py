@@ -9,6 +9,7 @@ import click
 from pmicemu.cli.commands.serve.service import Service
 from pmicemu.scenario import notation
 from pmicemu.words.errors import UsageError, printable
+from pmicemu.words.terminal import table
 
 if TYPE_CHECKING:
     from pmicemu.attach.bridge_pins import Wire
@@ -89,8 +90,6 @@ def _close(service: Service, session: "Session") -> None:
 
 
 def _wiring(wires: "Sequence[Wire]") -> str:
-    from pmicemu.words.terminal import table
-
     rows = [("GND", "GND", ""), ("GP0", "SDA", "needs the host's pull-up"), ("GP1", "SCL", "needs the host's pull-up")]
     rows.append(("GP2", "-", "leave it open"))
     for wire in sorted(wires, key=lambda wire: wire.mask):
